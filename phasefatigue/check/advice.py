@@ -63,7 +63,7 @@ def coarse_mesh_warning(problem: Problem) -> str | None:
     degree = problem.elements.phase_degree
     limits = np.array([coarsest_cell(material, degree) for material in problem.case.materials])
     sizes = cell_sizes(problem.domain.mesh)
-    damaged = problem.forms.cell_phi.max(axis=1) > DAMAGED
+    damaged = problem.cell_phi.max(axis=1) > DAMAGED
     excess = damaged * sizes / limits[problem.cell_materials]
     mine = [(excess[c], sizes[c], *problem.quadrature.centres[c]) for c in np.argsort(excess)[-1:]]
     worst, size, *place = max(problem.comm.allreduce(mine))

@@ -18,7 +18,7 @@ def mesh_bias(problem: Problem) -> float:
     A crack needs a whole row of cells at φ = 1, which adds h / (4 c_w ℓ) to the toughness, and a
     life goes about as the square of the toughness. The load at failure goes as its root.
     """
-    comm, phi = problem.comm, problem.forms.cell_phi
+    comm, phi = problem.comm, problem.cell_phi
     widths = np.array([_band_width(material) for material in problem.case.materials])
     width = widths[problem.cell_materials] * problem.elements.phase_degree
     counts = np.isfinite(width) & ~np.isin(problem.phase.cell_nodes, problem.fixed_phi).any(axis=1)

@@ -45,15 +45,6 @@ class PackedForm:
         self._constants = dolfinx.fem.pack_constants(self.form)
         self._coefficients = {(dolfinx.fem.IntegralType.cell, 0): rows}
 
-    def scalar(self) -> float:
-        """This rank's share of the integral."""
-        return dolfinx.fem.assemble_scalar(self.form, self._constants, self._coefficients)
-
-    def vector(self, out: dolfinx.la.Vector) -> None:
-        out.array.fill(0.0)
-        dolfinx.fem.assemble_vector(out.array, self.form, self._constants, self._coefficients)
-        out.scatter_reverse(dolfinx.la.InsertMode.add)
-
     def matrix(self, out: PETSc.Mat) -> None:
         """The caller finalises `out`, and may add to it first."""
         out.zeroEntries()
@@ -63,45 +54,28 @@ class PackedForm:
 
 
 class Forms:
-    """Both fields' equations. Callers write the arrays, then assemble the forms that read them."""
+    """Both fields' matrices, and the loads. Callers write the arrays that the forms then read."""
 
     def __init__(self, elements: Elements, displacement: Space, phase: Space) -> None:
         self._elements = elements
         self._displacement = displacement
         mesh = displacement.V.mesh
-        cells, size = len(displacement.cell_nodes), elements.components
+        size = elements.components
         dx = ufl.dx(mesh, metadata={"quadrature_degree": elements.quadrature_degree})
         weight = self._weight()
 
         u, v = ufl.TrialFunction(displacement.V), ufl.TestFunction(displacement.V)
-        stress, rows = self._at_points(size)
-        self.stress = rows.reshape(-1, size)
-        self.internal_force = PackedForm(ufl.dot(stress, self._strain(v)) * weight * dx, rows)
         tangent, rows = self._at_points(size, size)
         self.tangent = rows.reshape(-1, size, size)
         self.stiffness = PackedForm(
             ufl.dot(tangent * self._strain(u), self._strain(v)) * weight * dx, rows
         )
 
-        # `local` is the source in the residual, its slope in the matrix, and w in the energy.
-        pair, rows = self._at_points(2)
-        local, diffusion = pair
-        phi = dolfinx.fem.Function(phase.V)
+        (reaction, diffusion), self.phase_pairs = self._at_points(2)
         p, q = ufl.TrialFunction(phase.V), ufl.TestFunction(phase.V)
-        self.phase_pairs = rows
         self.phase_stiffness = PackedForm(
-            (local * p * q + diffusion * ufl.dot(ufl.grad(p), ufl.grad(q))) * weight * dx, rows
-        )
-        # DOLFINx packs coefficients in order of creation: the pair, then φ at the cell's nodes.
-        self.phase_rows = np.zeros((cells, rows.shape[1] + phase.cell_nodes.shape[1]))
-        self.cell_phi = self.phase_rows[:, rows.shape[1] :]
-        self.phase_residual = PackedForm(
-            (local * q + diffusion * ufl.dot(ufl.grad(phi), ufl.grad(q))) * weight * dx,
-            self.phase_rows,
-        )
-        self.crack_energy = PackedForm(
-            (local + diffusion * ufl.dot(ufl.grad(phi), ufl.grad(phi))) * weight * dx,
-            self.phase_rows,
+            (reaction * p * q + diffusion * ufl.dot(ufl.grad(p), ufl.grad(q))) * weight * dx,
+            self.phase_pairs,
         )
 
     def nodal_forces(

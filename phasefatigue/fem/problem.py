@@ -10,7 +10,7 @@ from petsc4py import PETSc
 
 from phasefatigue.case import Case
 from phasefatigue.errors import InputError
-from phasefatigue.fem import transfer
+from phasefatigue.fem import integrals, transfer
 from phasefatigue.fem.assignment import assign_materials
 from phasefatigue.fem.boundary import Boundary
 from phasefatigue.fem.capacity import measure_size, refuse_oversize
@@ -54,7 +54,6 @@ class Problem:
                 np.repeat(self.cell_materials, self.quadrature.per_cell),
                 elements.components,
                 elements.analysis,
-                stress=self.forms.stress,
             )
 
         self.u_part = slice(0, self.displacement.owned)
@@ -65,7 +64,8 @@ class Problem:
         self.phi, self._phase_sum = self.phase.vector(), self.phase.vector()
         self.reactions = np.zeros(self.displacement.owned)
         self._scratch = np.empty(4)
-        self._lumped = LumpedSource(self.points, self.quadrature, self.phase, self.forms.cell_phi)
+        self.cell_phi = np.zeros(self.phase.cell_nodes.shape)
+        self._lumped = LumpedSource(self.points, self.quadrature, self.phase, self.cell_phi)
         self.contact = ContactStiffness(self.points, self.quadrature, self.displacement)
         self.set_loads(np.zeros(len(case.loads)))
 
@@ -81,37 +81,30 @@ class Problem:
         """Update strain and undamaged stress; return how many points found no stress."""
         self.u.array[self.u_part] = u
         self.u.scatter_forward()
-        space, geometry, strain = self.displacement, self.quadrature, self.points.trial.strain
-        nodal = self.u.array.reshape(-1, space.width)
-        if space.width == 3:
-            transfer.solid_strains(nodal, space.cell_nodes, geometry.gradients, strain)
-        else:
-            transfer.plane_strains(
-                nodal, space.cell_nodes, geometry.gradients, geometry.hoop, strain
-            )
+        width, strain = self.displacement.width, self.points.trial.strain
+        strains = transfer.solid_strains if width == 3 else transfer.plane_strains
+        strains(self.quadrature.u_basis, self.u.array.reshape(-1, width), strain)
         self._project(strain)
         return self.points.deform()
 
     def set_phase(self, phi: Array) -> None:
         self.phi.array[: self.phase.owned] = phi
         self.phi.scatter_forward()
-        transfer.interpolate(
-            self.phi.array,
-            self.phase.cell_nodes,
-            self.quadrature.phase_values,
-            self.forms.cell_phi,
-            self.points.trial.phi,
-        )
+        basis = self.quadrature.phi_basis
+        transfer.interpolate(basis, self.phi.array, self.cell_phi, self.points.trial.phi)
         if self.points.reads_gradient:
-            slopes = np.einsum("ca,cqai->cqi", self.forms.cell_phi, self.quadrature.phase_gradients)
+            slopes = np.einsum("ca,cqai->cqi", self.cell_phi, self.quadrature.phase_gradients)
             dimension = self.elements.dimension
             self.points.trial.grad_phi[:, :dimension] = slopes.reshape(-1, dimension)
 
     def force_residual(self, out: Array) -> None:
         """Out-of-balance forces on the free dofs. Also updates `reactions`."""
-        boundary = self.boundary
-        self._project(self.forms.stress)
-        self.forms.internal_force.vector(self._force)
+        boundary, stress = self.boundary, self.points.trial.stress
+        self._project(stress)
+        self._force.array.fill(0.0)
+        by_node = self._force.array.reshape(-1, self.displacement.width)
+        integrals.add_internal_forces(self.quadrature.u_basis, stress, by_node)
+        self._force.scatter_reverse(dolfinx.la.InsertMode.add)
         np.subtract(self._force.array[self.u_part], self.external_force, out=out)
         if boundary.pins.all:
             self.reactions.fill(0.0)
@@ -123,25 +116,22 @@ class Problem:
 
     def phase_residual(self, out: Array) -> None:
         trial = self.points.trial
-        transfer.pack_pair(
-            self._lumped.unless(trial.source), trial.diffusion, self.forms.phase_rows
+        source, total = self._lumped.unless(trial.source), self._phase_sum
+        total.array.fill(0.0)
+        integrals.add_phase_residual(
+            self.quadrature.phi_basis, source, trial.diffusion, self.cell_phi, total.array
         )
-        self.forms.phase_residual.vector(self._phase_sum)
-        out[:] = self._phase_sum.array[: self.phase.owned]
+        total.scatter_reverse(dolfinx.la.InsertMode.add)
+        out[:] = total.array[: self.phase.owned]
         self._lumped.add_source(out)
         out[self.fixed_phi] = 0.0
 
     def phase_diagonal(self) -> Array:
         trial, geometry = self.points.trial, self.quadrature
         self._phase_sum.array.fill(0.0)
-        transfer.add_phase_diagonal(
-            self._lumped.unless(trial.reaction),
-            trial.diffusion,
-            self.phase.cell_nodes,
-            geometry.phase_values,
-            geometry.weights,
-            geometry.laplacian,
-            self._phase_sum.array,
+        reaction = self._lumped.unless(trial.reaction)
+        integrals.add_phase_diagonal(
+            geometry.phi_basis, reaction, trial.diffusion, geometry.laplacian, self._phase_sum.array
         )
         self._phase_sum.scatter_reverse(dolfinx.la.InsertMode.add)
         diagonal = self._phase_sum.array[: self.phase.owned].copy()

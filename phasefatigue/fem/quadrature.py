@@ -8,6 +8,7 @@ import dolfinx
 import numpy as np
 
 from phasefatigue.errors import InputError
+from phasefatigue.fem.basis import make_basis
 from phasefatigue.fem.elements import Elements
 from phasefatigue.fem.spaces import Space
 from phasefatigue.material.tensor import Array
@@ -32,13 +33,18 @@ class Quadrature:
         cells, self.per_cell = len(displacement.cell_nodes), len(points)
         axisymmetric = elements.analysis == "axisymmetric"
 
-        self._mesh, self._shape, self._phi_basis = mesh, shape, phi_basis
+        self._mesh, self._shape = mesh, shape
         self.phase_values = np.ascontiguousarray(phi_basis[0])
         self.weights = np.empty((cells, self.per_cell))
         self.centres = np.empty((cells, dimension))
-        # A linear simplex has one gradient for all its points.
-        distinct = 1 if shape.shape[2] == u_basis.shape[2] == dimension + 1 else self.per_cell
-        self.gradients = np.empty((cells, distinct, u_basis.shape[2], dimension))
+
+        def room_for_gradients(nodes: int) -> Array:
+            linear_simplex = shape.shape[2] == nodes == dimension + 1
+            return np.empty((cells, 1 if linear_simplex else self.per_cell, nodes, dimension))
+
+        self.gradients = room_for_gradients(u_basis.shape[2])
+        alike = elements.degree == elements.phase_degree
+        phi_gradients = self.gradients if alike else room_for_gradients(phi_basis.shape[2])
         self.hoop = np.empty((cells if axisymmetric else 0, *u_basis[0].shape))  # N / r
         self.laplacian = np.empty((cells, phi_basis.shape[2]))  # ∫ |∇N|² of the phase field
         modes = _pressure_modes(elements)
@@ -59,19 +65,28 @@ class Quadrature:
                     self.hoop[part] = u_basis[0] / radius[..., None]
                 self.weights[part] = weights
                 self.centres[part] = x.mean(axis=1)
-                self.gradients[part] = (u_basis[1:].transpose(1, 2, 0) @ inverse)[:, :distinct]
                 slopes = phi_basis[1:].transpose(1, 2, 0) @ inverse
+                phi_gradients[part] = slopes[:, : phi_gradients.shape[1]]
+                if not alike:
+                    u_slopes = u_basis[1:].transpose(1, 2, 0) @ inverse
+                    self.gradients[part] = u_slopes[:, : self.gradients.shape[1]]
                 self.laplacian[part] = np.einsum("cq,cqai,cqai->ca", weights, slopes, slopes)
                 if modes:
                     self.pressure_modes[part] = _orthonormal(x, weights, modes)
 
+        self.phase_gradients = np.broadcast_to(
+            phi_gradients, (cells, self.per_cell, *phi_gradients.shape[2:])
+        )
+        self.u_basis = make_basis(
+            displacement.cell_nodes, self.weights, u_basis[0], self.gradients, self.hoop
+        )
+        self.phi_basis = make_basis(
+            phase.cell_nodes, self.weights, phi_basis[0], phi_gradients, self.hoop[:0]
+        )
+
     @cached_property
     def positions(self) -> Array:
         return self._map(slice(None))[0]
-
-    @cached_property
-    def phase_gradients(self) -> Array:
-        return self._phi_basis[1:].transpose(1, 2, 0) @ np.linalg.inv(self._map(slice(None))[1])
 
     def _map(self, cells: slice) -> tuple[Array, Array]:
         """The points' positions, and the Jacobians there."""

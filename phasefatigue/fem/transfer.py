@@ -1,4 +1,4 @@
-"""Compiled loops that move values between nodes and quadrature points.
+"""Compiled loops that take values from the nodes to the quadrature points.
 
 They run in every residual. DOLFINx's own `Expression.eval` and `pack_coefficients` do the same
 jobs, but allocate, and recompute each cell's geometry every time.
@@ -6,75 +6,69 @@ jobs, but allocate, and recompute each cell's geometry every time.
 
 import math
 
-import numpy as np
-from numpy.typing import NDArray
-
+from phasefatigue.fem.basis import Basis
 from phasefatigue.jit import kernel
 from phasefatigue.material.tensor import Array
 
-type Nodes = NDArray[np.int32]
-
-_SHEAR = math.sqrt(0.5)
+SHEAR = math.sqrt(0.5)  # Mandel's shear component, over the sum of the two gradients
 
 
 @kernel
-def plane_strains(u: Array, nodes: Nodes, gradients: Array, hoop: Array, strain: Array) -> None:
-    cells, distinct = gradients.shape[:2]
-    per_cell = len(strain) // max(cells, 1)
-    for c in range(cells):
-        xx, yy, xy = 0.0, 0.0, 0.0
-        for q in range(per_cell):
-            if q < distinct:
-                xx, yy, xy = 0.0, 0.0, 0.0
-                for a in range(nodes.shape[1]):
-                    node = np.uint32(nodes[c, a])
-                    dx, dy = gradients[c, q, a, 0], gradients[c, q, a, 1]
-                    xx += dx * u[node, 0]
-                    yy += dy * u[node, 1]
-                    xy += dy * u[node, 0] + dx * u[node, 1]
-            zz = 0.0
-            if len(hoop):
-                for a in range(nodes.shape[1]):
-                    zz += hoop[c, q, a] * u[nodes[c, a], 0]
-            i = c * per_cell + q
-            strain[i, 0], strain[i, 1], strain[i, 2], strain[i, 3] = xx, yy, zz, _SHEAR * xy
+def plane_strains(basis: Basis, u: Array, strain: Array) -> None:
+    nodes, gradients, hoop = basis.cell_nodes, basis.gradients, basis.hoop
+    points, sharing = len(basis.each_point), len(basis.each_point) // len(basis.each_gradient)
+    for c in range(len(nodes)):
+        for k in range(len(basis.each_gradient)):
+            xx, yy, xy = 0.0, 0.0, 0.0
+            for a in range(len(basis.each_node)):
+                dx, dy = gradients[c, k, a, 0], gradients[c, k, a, 1]
+                ux, uy = u[nodes[c, a], 0], u[nodes[c, a], 1]
+                xx += dx * ux
+                yy += dy * uy
+                xy += dy * ux + dx * uy
+            for q in range(k * sharing, (k + 1) * sharing):
+                zz = 0.0
+                if len(hoop):
+                    for a in range(len(basis.each_node)):
+                        zz += hoop[c, q, a] * u[nodes[c, a], 0]
+                i = c * points + q
+                strain[i, 0], strain[i, 1], strain[i, 2], strain[i, 3] = xx, yy, zz, SHEAR * xy
 
 
 @kernel
-def solid_strains(u: Array, nodes: Nodes, gradients: Array, strain: Array) -> None:
-    cells, distinct = gradients.shape[:2]
-    per_cell = len(strain) // max(cells, 1)
-    for c in range(cells):
-        for q in range(per_cell):
+def solid_strains(basis: Basis, u: Array, strain: Array) -> None:
+    nodes, gradients = basis.cell_nodes, basis.gradients
+    points, sharing = len(basis.each_point), len(basis.each_point) // len(basis.each_gradient)
+    for c in range(len(nodes)):
+        for k in range(len(basis.each_gradient)):
             xx, yy, zz, xy, yz, xz = 0.0, 0.0, 0.0, 0.0, 0.0, 0.0
-            slopes = gradients[c, min(q, distinct - 1)]
-            for a in range(nodes.shape[1]):
-                node = np.uint32(nodes[c, a])
-                dx, dy, dz = slopes[a, 0], slopes[a, 1], slopes[a, 2]
-                ux, uy, uz = u[node, 0], u[node, 1], u[node, 2]
+            for a in range(len(basis.each_node)):
+                dx, dy, dz = gradients[c, k, a, 0], gradients[c, k, a, 1], gradients[c, k, a, 2]
+                ux, uy, uz = u[nodes[c, a], 0], u[nodes[c, a], 1], u[nodes[c, a], 2]
                 xx += dx * ux
                 yy += dy * uy
                 zz += dz * uz
                 xy += dy * ux + dx * uy
                 yz += dz * uy + dy * uz
                 xz += dz * ux + dx * uz
-            i = c * per_cell + q
-            strain[i, 0], strain[i, 1], strain[i, 2] = xx, yy, zz
-            strain[i, 3], strain[i, 4], strain[i, 5] = _SHEAR * xy, _SHEAR * yz, _SHEAR * xz
+            for q in range(k * sharing, (k + 1) * sharing):
+                i = c * points + q
+                strain[i, 0], strain[i, 1], strain[i, 2] = xx, yy, zz
+                strain[i, 3], strain[i, 4], strain[i, 5] = SHEAR * xy, SHEAR * yz, SHEAR * xz
 
 
 @kernel
-def interpolate(nodal: Array, nodes: Nodes, basis: Array, at_nodes: Array, out: Array) -> None:
+def interpolate(basis: Basis, nodal: Array, at_nodes: Array, out: Array) -> None:
     """Write a scalar field at each cell's nodes, and at its points."""
-    per_cell = basis.shape[0]
-    for c in range(len(nodes)):
-        for a in range(nodes.shape[1]):
-            at_nodes[c, a] = nodal[np.uint32(nodes[c, a])]
-        for q in range(per_cell):
+    points = len(basis.each_point)
+    for c in range(len(basis.cell_nodes)):
+        for a in range(len(basis.each_node)):
+            at_nodes[c, a] = nodal[basis.cell_nodes[c, a]]
+        for q in range(points):
             value = 0.0
-            for a in range(nodes.shape[1]):
-                value += basis[q, a] * at_nodes[c, a]
-            out[c * per_cell + q] = value
+            for a in range(len(basis.each_node)):
+                value += basis.values[q, a] * at_nodes[c, a]
+            out[c * points + q] = value
 
 
 @kernel
@@ -104,24 +98,3 @@ def pack_pair(first: Array, second: Array, out: Array) -> None:
     for c in range(len(out)):
         for q in range(per_cell):
             out[c, 2 * q], out[c, 2 * q + 1] = first[c * per_cell + q], second[c * per_cell + q]
-
-
-@kernel
-def add_phase_diagonal(
-    reaction: Array,
-    diffusion: Array,
-    nodes: Nodes,
-    basis: Array,
-    weights: Array,
-    laplacian: Array,
-    out: Array,
-) -> None:
-    """The diagonal of K_φφ, with each cell's mean diffusion."""
-    per_cell = basis.shape[0]
-    for c in range(len(nodes)):
-        for a in range(nodes.shape[1]):
-            entry, slope = 0.0, laplacian[c, a] / per_cell
-            for q in range(per_cell):
-                i = c * per_cell + q
-                entry += weights[c, q] * basis[q, a] ** 2 * reaction[i] + slope * diffusion[i]
-            out[np.uint32(nodes[c, a])] += entry

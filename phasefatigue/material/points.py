@@ -31,7 +31,7 @@ type Spans = NDArray[np.int64]  # rows of start and stop
 class MaterialPoints:
     """Only `commit` changes `state`, so a failed increment needs no undoing here.
 
-    `stress` is memory to write the stress into. `analysis` is one of the case's four.
+    `analysis` is one of the case's four.
     """
 
     def __init__(
@@ -40,7 +40,6 @@ class MaterialPoints:
         rows: Rows,
         components: int,
         analysis: str = "3d",
-        stress: Array | None = None,
     ) -> None:
         count = len(rows)
         self.materials, self.rows = materials, rows
@@ -67,7 +66,7 @@ class MaterialPoints:
             undamaged_stress=np.zeros((count, components)),
             flow=np.zeros(count),
             plastic_work=np.zeros(count),
-            stress=np.zeros((count, components)) if stress is None else stress,
+            stress=np.zeros((count, components)),
             stiffness=np.ones(count),
             source=np.zeros(count),
             diffusion=np.zeros(count),

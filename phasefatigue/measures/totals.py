@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from phasefatigue.fem import transfer
+from phasefatigue.fem import integrals
 from phasefatigue.fem.problem import Problem
 
 
@@ -11,6 +11,10 @@ class Measures:
         self._problem = problem
         self._densities = np.zeros((3, len(problem.points.rows)))
         self._stored, self._local, self._gradient = self._densities
+        self._crack_energies = np.zeros(len(problem.cell_materials))
+        fractures = [material.fracture for material in problem.case.materials]
+        areas = np.array([1 / fracture.toughness if fracture else 0.0 for fracture in fractures])
+        self._area_per_energy = areas[problem.cell_materials]
 
     def load(self, index: int) -> tuple[float, float]:
         """The displacement and force of one load."""
@@ -27,7 +31,9 @@ class Measures:
         problem.points.energy_densities(self._densities)
         energies = weights @ self._stored, weights @ problem.points.state["plastic_work"]
         phi_max = problem.x[problem.phi_part].max(initial=0.0)
-        mine = [*energies, self._crack_integral(1.0), phi_max]
+        basis, cracks = problem.quadrature.phi_basis, self._crack_energies
+        integrals.crack_energies(basis, self._local, self._gradient, problem.cell_phi, cracks)
+        mine = [*energies, cracks.sum(), phi_max]
         everyone = np.array(problem.comm.allgather(mine))
         elastic, plastic, crack = everyone[:, :3].sum(axis=0).tolist()
         displacement, force = self.load(0)
@@ -43,15 +49,7 @@ class Measures:
     def cycle(self) -> dict[str, float]:
         """Call after `increment`."""
         problem, state = self._problem, self._problem.points.state
-        toughness = problem.points.constant(
-            lambda m: m.fracture.toughness if m.fracture else np.inf
-        )
-        area = self._crack_integral(1 / toughness)
+        area = self._area_per_energy @ self._crack_energies
         mine = [area, *(np.max(state.get(name, 0.0), initial=0.0) for name in ("p", "theta_bar"))]
         areas, p, theta_bar = np.array(problem.comm.allgather(mine)).T.tolist()
         return {"crack_area": sum(areas), "p_max": max(p), "theta_bar_max": max(theta_bar)}
-
-    def _crack_integral(self, factor: float | np.ndarray) -> float:
-        forms = self._problem.forms
-        transfer.pack_pair(factor * self._local, factor * self._gradient, forms.phase_rows)
-        return forms.crack_energy.scalar()

@@ -28,7 +28,7 @@ def test_phi_keeps_its_bounds_without_being_clipped(model, cell):
         problem = build(case)
         with stepping(problem) as stepper:
             # The points hold the solution as it was solved, before `commit` could clip it.
-            solved = np.array([problem.forms.cell_phi.copy() for _ in stepper.cycle()])
+            solved = np.array([problem.cell_phi.copy() for _ in stepper.cycle()])
         return solved.min(), solved.max()
 
     low, high = extremes(True)
