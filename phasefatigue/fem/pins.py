@@ -63,7 +63,7 @@ class Pins:
         sizes = (space.owned, space.unknowns)
         nonzeros = (np.minimum(lengths, space.owned), np.minimum(lengths, sizes[1] - sizes[0]))
         matrix = PETSc.Mat().create(space.comm)
-        matrix.setSizes((sizes, sizes))
+        matrix.setSizes((sizes, sizes), bsize=space.width)
         matrix.setType("aij")
         # petsc4py takes an empty array for no array, and would skip the collective preallocation.
         counts = tuple(count.astype(PETSc.IntType) for count in nonzeros)

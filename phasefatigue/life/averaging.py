@@ -11,6 +11,7 @@ from phasefatigue.fem import transfer
 from phasefatigue.fem.problem import Problem
 from phasefatigue.material.tensor import Array
 from phasefatigue.solve.blocks import MatrixBlock
+from phasefatigue.solve.linear import LinearSolver
 
 
 def critical_distances(problem: Problem) -> list[float]:
@@ -20,7 +21,8 @@ def critical_distances(problem: Problem) -> list[float]:
 
 class Averaging(MatrixBlock):
     def __init__(self, problem: Problem) -> None:
-        super().__init__(problem, "phi", problem.forms.phase_stiffness, np.empty(0, np.int32))
+        solver = LinearSolver(problem.comm, "phi")
+        super().__init__(problem, problem.forms.phase_stiffness, np.empty(0, np.int32), solver)
         self._lengths = np.array(critical_distances(problem))[problem.points.rows] / 2
         self._sum = problem.phase.vector()
         self.refresh()

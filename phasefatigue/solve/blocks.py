@@ -10,47 +10,28 @@ from phasefatigue.fem.forms import PackedForm
 from phasefatigue.fem.problem import Problem
 from phasefatigue.fem.rigid import rigid_motions
 from phasefatigue.material.tensor import Array
-from phasefatigue.solve import options
+from phasefatigue.solve.choice import displacement_solver, refresh_cost
 from phasefatigue.solve.linear import LinearSolver
-
-_NATIVE_LIMIT = 60_000
-_COMPRESSED_FROM = 10_000
-
-
-def block_options(problem: Problem) -> options.Options:
-    chosen: options.Options
-    if problem.size.iterative:
-        chosen = options.MULTIGRID
-    elif _suits_native_cholesky(problem):
-        chosen = options.NATIVE_CHOLESKY
-    else:
-        chosen = options.MUMPS
-    return {**options.prefixed("u_", chosen), **options.prefixed("phi_", chosen)}
-
-
-def _suits_native_cholesky(problem: Problem) -> bool:
-    """PETSc's own Cholesky is serial, and slow on large fronts, but solves faster than MUMPS."""
-    small = problem.elements.dimension == 2 and problem.displacement.unknowns < _NATIVE_LIMIT
-    return small and problem.comm.size == 1 and PETSc.Sys.hasExternalPackage("metis")
-
-
-def _suits_compression(problem: Problem) -> bool:
-    """Large 3D factors cost most of a run. Users' own options are meant for the exact factor."""
-    large = problem.elements.dimension == 3 and problem.displacement.unknowns >= _COMPRESSED_FROM
-    chosen_by_user = options.mention(problem.case.solver.petsc_options, "u_")
-    return large and not problem.size.iterative and not chosen_by_user
+from phasefatigue.solve.two_level import TwoLevelSolver
 
 
 class MatrixBlock:
-    def __init__(self, problem: Problem, name: str, form: PackedForm, fixed: np.ndarray) -> None:
+    def __init__(
+        self,
+        problem: Problem,
+        form: PackedForm,
+        fixed: np.ndarray,
+        solver: LinearSolver | TwoLevelSolver,
+    ) -> None:
         self.problem = problem
         self.factorisations = 0
-        self.matrix = dolfinx.fem.petsc.create_matrix(form.form)
+        kind = "baij" if isinstance(solver, TwoLevelSolver) else None
+        self.matrix = dolfinx.fem.petsc.create_matrix(form.form, kind)
         self.matrix.setOption(PETSc.Mat.Option.KEEP_NONZERO_PATTERN, True)
         self._right, self._left = self.matrix.createVecs()
         self._fixed = fixed
         self._fixed_rows = (fixed + self._right.owner_range[0]).astype(PETSc.IntType)
-        self._solver = LinearSolver(problem.comm, name, name == "u" and _suits_compression(problem))
+        self._solver = solver
 
     def solve(self, right: Array, out: Array, accuracy: float = 1.0) -> None:
         """`accuracy` scales the tolerance of an iterative solver."""
@@ -73,7 +54,8 @@ class MatrixBlock:
 
 class PhaseBlock(MatrixBlock):
     def __init__(self, problem: Problem) -> None:
-        super().__init__(problem, "phi", problem.forms.phase_stiffness, problem.fixed_phi)
+        solver = LinearSolver(problem.comm, "phi")
+        super().__init__(problem, problem.forms.phase_stiffness, problem.fixed_phi, solver)
 
     def refresh(self) -> None:
         self.problem.assemble_phase_stiffness(self.matrix)
@@ -82,11 +64,23 @@ class PhaseBlock(MatrixBlock):
 
 class DisplacementBlock(MatrixBlock):
     def __init__(self, problem: Problem) -> None:
-        super().__init__(problem, "u", problem.forms.stiffness, problem.boundary.fixed)
+        solver = displacement_solver(problem)
+        super().__init__(problem, problem.forms.stiffness, problem.boundary.fixed, solver)
         self.plastic: bool | None = None  # whether the matrix has yielding points; None: no matrix
-        self._springs = problem.boundary.pins.stiffness() if problem.boundary.pins.all else None
+        pins = problem.boundary.pins
+        self._springs = pins.stiffness().convert(self.matrix.getType()) if pins.all else None
         self._sum: PETSc.Mat | None = None
         self._unit_loads = np.zeros((len(problem.case.loads), problem.displacement.owned))
+
+    @property
+    def refresh_cost(self) -> float:
+        return refresh_cost(self.problem, self._solver)
+
+    def forget(self) -> None:
+        """After a failed increment, whose cause or whose result the matrix may be."""
+        self.plastic = None
+        if isinstance(self._solver, TwoLevelSolver):
+            self._solver.distrust()
 
     def refresh(self, plastic: bool) -> None:
         self.problem.assemble_stiffness(self.matrix, plastic)

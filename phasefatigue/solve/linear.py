@@ -85,16 +85,7 @@ class LinearSolver:
         return ksp
 
     def _set_up(self, matrix: PETSc.Mat) -> int:
-        """PETSc's reason for a failure. It raises nothing for most."""
-        self._ksp.setOperators(matrix)
-        try:
-            with options.installed(self._own_options(), {}), options.blaming_options():
-                self._ksp.setUp()
-        except MemoryError:
-            if self._comm.size > 1:
-                raise  # the other ranks are still inside PETSc, and cannot be told
-            raise IncrementFailed(Trouble.MEMORY) from None
-        return max(self._comm.allgather(self._ksp.getPC().getFailedReason()), key=abs)
+        return set_up(self._ksp, matrix, self._own_options())
 
     def _mumps_code(self) -> int:
         """INFOG(1), which is the same on every rank; 0 for another solver."""
@@ -106,6 +97,20 @@ class LinearSolver:
     def _wider_margin(self) -> int | None:
         present = self._ksp.getPC().getFactorMatrix().getMumpsIcntl(14)
         return next((margin for margin in _MARGINS if margin > present), None)
+
+
+def set_up(ksp: PETSc.KSP, matrix: PETSc.Mat, own_options: options.Options) -> int:
+    """PETSc's reason for a failure, or 0. It raises nothing for most."""
+    comm = ksp.comm.tompi4py()
+    ksp.setOperators(matrix)
+    try:
+        with options.installed(own_options, {}), options.blaming_options():
+            ksp.setUp()
+    except MemoryError:
+        if comm.size > 1:
+            raise  # the other ranks are still inside PETSc, and cannot be told
+        raise IncrementFailed(Trouble.MEMORY) from None
+    return max(comm.allgather(ksp.getPC().getFailedReason()), key=abs)
 
 
 def _is_memory(code: int) -> bool:

@@ -4,7 +4,6 @@ from mpi4py import MPI
 
 import numpy as np
 
-from phasefatigue.fem.problem import Problem
 from phasefatigue.material.tensor import Array
 from phasefatigue.solve.blocks import DisplacementBlock, PhaseBlock
 from phasefatigue.solve.equations import Equations, Field
@@ -19,14 +18,6 @@ _UNAVOIDABLE = 2
 _CHEAP = 15
 
 
-def refresh_cost(problem: Problem) -> float:
-    """What a new K_uu costs, in iterations. A formula, since timings would not repeat."""
-    scale = problem.displacement.unknowns / 1e4
-    if problem.size.iterative:
-        return 4.0
-    return max(7 * scale**0.2 if problem.elements.dimension == 2 else 18 * scale**0.4, 4.0)
-
-
 class Monolithic:
     """Both factors are kept across increments.
 
@@ -37,7 +28,6 @@ class Monolithic:
     def __init__(self, equations: Equations, u: DisplacementBlock, phi: PhaseBlock) -> None:
         self._equations, self._u, self._phi = equations, u, phi
         self._snes = Snes(equations, Field.BOTH, self._refresh, self._apply_inverse)
-        self._cost = refresh_cost(equations.problem)
         self._factored_diagonal: Array | None = None
         self._excess = 0
         self._counted = 0
@@ -72,9 +62,10 @@ class Monolithic:
         contact = problem.points.closes and problem.comm.allreduce(
             problem.contact.is_stale(), MPI.LOR
         )
-        stale = self._excess >= self._cost or (unloads and self._u.plastic) or contact
+        cost = self._u.refresh_cost
+        stale = self._excess >= cost or (unloads and self._u.plastic) or contact
         if self._u.plastic is None or stale:
-            self._u.refresh(plastic=self._cost < _CHEAP or iteration >= self._cost / 2)
+            self._u.refresh(plastic=cost < _CHEAP or iteration >= cost / 2)
             self._excess = 0
         if iteration:
             self._equations.diagonal = self._equations.problem.phase_diagonal()

@@ -38,19 +38,34 @@ NATIVE_CHOLESKY = MUMPS | {
     "pc_factor_mat_solver_type": "petsc",
     "pc_factor_mat_ordering_type": "metisnd",
 }
-# On top of MUMPS: a factor in single precision, with block low-rank fronts and no pivoting. It is
-# not exact, so CG checks each solve, which nearly always passes after one iteration.
-COMPRESSED = {
+# On top of MUMPS: a factor in single precision, with block low-rank fronts and no pivoting.
+_LOW_RANK = {
     "pc_precision": "single",
     "mat_mumps_icntl_8": 7,  # scale the matrix, which makes the accuracy below a relative one
     "mat_mumps_icntl_35": 2,
     "mat_mumps_icntl_36": 1,
     "mat_mumps_cntl_7": 1e-6,  # at 1e-5 the softest modes of a pipe are lost
     "mat_mumps_cntl_1": 0.0,
+}
+# That factor is not exact, so CG checks each solve, which nearly always passes after one iteration.
+COMPRESSED = _LOW_RANK | {
     "ksp_type": "cg",
     "ksp_norm_type": "unpreconditioned",
     "ksp_rtol": 0.1,
     "ksp_max_it": 12,
+}
+TWO_LEVELS = {
+    "ksp_type": "cg",
+    "ksp_norm_type": "natural",
+    "ksp_rtol": 1e-6,
+    "ksp_max_it": 40,
+    "mg_levels_ksp_type": "chebyshev",
+    # With fewer steps, L-BFGS needs many more iterations where a crack leaps through yielded metal.
+    "mg_levels_ksp_max_it": 4,
+    "mg_levels_ksp_chebyshev_esteig": "0,0.05,0,1.1",
+    "mg_levels_esteig_ksp_type": "cg",
+    "mg_levels_pc_type": "pbjacobi",
+    **{f"mg_coarse_{key}": value for key, value in (MUMPS | _LOW_RANK).items()},
 }
 MULTIGRID = {
     "ksp_type": "cg",

@@ -9,7 +9,8 @@ from phasefatigue.fem.problem import Problem
 from phasefatigue.material.tensor import Array
 from phasefatigue.material.update import Trial
 from phasefatigue.solve import options
-from phasefatigue.solve.blocks import DisplacementBlock, PhaseBlock, block_options
+from phasefatigue.solve.blocks import DisplacementBlock, PhaseBlock
+from phasefatigue.solve.choice import block_options
 from phasefatigue.solve.contact import orient_cracks, predict_contact
 from phasefatigue.solve.equations import Equations, IncrementFailed, Trouble
 from phasefatigue.solve.increments import IncrementSizer, Reading
@@ -165,7 +166,7 @@ class Stepper:
             self.scheme.solve(x, reversal)
         except IncrementFailed:
             self.scheme.forget()
-            self.blocks[0].plastic = None
+            self.blocks[0].forget()
             raise
 
     def _try_step(self, wave: Wave, end: float) -> Reading | None:

@@ -8,7 +8,7 @@ from petsc4py import PETSc
 from specimens import ELASTIC, bar, unit_mesh
 
 import phasefatigue as pf
-from phasefatigue.solve import blocks, options
+from phasefatigue.solve import choice, options
 from phasefatigue.solve.linear import LinearSolver
 
 
@@ -62,8 +62,8 @@ def test_a_solid_is_compressed_unless_the_user_chooses(users, compressed, monkey
         solvers.append(LinearSolver(*arguments))
         return solvers[-1]
 
-    monkeypatch.setattr(blocks, "LinearSolver", keep)
-    monkeypatch.setattr(blocks, "_COMPRESSED_FROM", 0)
+    monkeypatch.setattr(choice, "LinearSolver", keep)
+    monkeypatch.setattr(choice, "_COMPRESSED_FROM", 0)
     case = bar(
         ELASTIC,
         unit_mesh("hexahedron", 6),

@@ -1,0 +1,69 @@
+"""Which linear solvers suit a problem. docs/performance.md has the table."""
+
+from petsc4py import PETSc
+
+from phasefatigue.fem.coarsening import coarse_nodes, prolongation
+from phasefatigue.fem.problem import Problem
+from phasefatigue.solve import options
+from phasefatigue.solve.linear import LinearSolver
+from phasefatigue.solve.two_level import TwoLevelSolver
+
+# Each counts displacement unknowns.
+_NATIVE_LIMIT = 60_000
+_COMPRESSED_FROM = 10_000
+_TWO_LEVELS_FROM = 30_000
+_COARSE_LIMIT = 300_000
+# A coarse level with more than this share of the unknowns saves too little.
+_COARSE_SHARE = 1 / 3
+
+
+def block_options(problem: Problem) -> options.Options:
+    chosen: options.Options
+    if problem.size.iterative:
+        chosen = options.MULTIGRID
+    elif _suits_native_cholesky(problem):
+        chosen = options.NATIVE_CHOLESKY
+    else:
+        chosen = options.MUMPS
+    return {**options.prefixed("u_", chosen), **options.prefixed("phi_", chosen)}
+
+
+def displacement_solver(problem: Problem) -> LinearSolver | TwoLevelSolver:
+    space = problem.displacement
+    # Users' own options are meant for the exact factor.
+    free = not options.mention(problem.case.solver.petsc_options, "u_")
+    large = problem.elements.dimension == 3 and space.unknowns >= _COMPRESSED_FROM
+    solver = LinearSolver(problem.comm, "u", free and large and not problem.size.iterative)
+    if free and _suits_two_levels(problem):
+        kept = coarse_nodes(space, problem.boundary.pins)
+        coarse = space.width * problem.comm.allreduce(int(kept[: space.owned_nodes].sum()))
+        if coarse <= min(_COARSE_SHARE * space.unknowns, _COARSE_LIMIT):
+            return TwoLevelSolver(prolongation(space, kept, problem.boundary.fixed), solver)
+    return solver
+
+
+def refresh_cost(problem: Problem, solver: LinearSolver | TwoLevelSolver) -> float:
+    """What a new K_uu costs, in iterations. A formula, since timings would not repeat."""
+    if isinstance(solver, TwoLevelSolver) and solver.in_use:
+        return 15.0
+    if problem.size.iterative:
+        return 4.0
+    scale = problem.displacement.unknowns / 1e4
+    return max(7 * scale**0.2 if problem.elements.dimension == 2 else 18 * scale**0.4, 4.0)
+
+
+def _suits_native_cholesky(problem: Problem) -> bool:
+    """PETSc's own Cholesky is serial, and slow on large fronts, but solves faster than MUMPS."""
+    small = problem.elements.dimension == 2 and problem.displacement.unknowns < _NATIVE_LIMIT
+    return small and problem.comm.size == 1 and PETSc.Sys.hasExternalPackage("metis")
+
+
+def _suits_two_levels(problem: Problem) -> bool:
+    """Newton's method, the K of measured curves, and contact all need accurate solves."""
+    case, elements = problem.case, problem.elements
+    return (
+        (elements.cell, elements.degree) == ("tetrahedron", 2)
+        and problem.displacement.unknowns >= _TWO_LEVELS_FROM
+        and (case.solver.scheme, case.solver.linear_solver) == ("monolithic", "auto")
+        and not (case.follows_curves or problem.points.closes)
+    )
