@@ -42,12 +42,14 @@ def time_python(
     """`source` is a folder that holds another version of the package."""
     folder.mkdir(parents=True, exist_ok=True)
     launcher = [_MPIRUN if _MPIRUN.exists() else "mpirun", "-n", str(ranks)] if ranks > 1 else []
+    # An installed package has its bytecode, so a checkout must be allowed to keep its own.
+    environment = os.environ | {"PYTHONDONTWRITEBYTECODE": ""}
     with (folder / "output.txt").open("w") as log:
         start = time.perf_counter()
         process = subprocess.Popen(
             [*launcher, sys.executable, *arguments],
             cwd=folder,
-            env=os.environ | ({"PYTHONPATH": str(source)} if source else {}),
+            env=environment | ({"PYTHONPATH": str(source)} if source else {}),
             stdin=subprocess.DEVNULL,
             stdout=log,
             stderr=log,

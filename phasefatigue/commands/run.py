@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from phasefatigue.errors import EXIT_INTERRUPTED
-from phasefatigue.startup import lasting_imports
+from phasefatigue.startup import keep_freed_memory, lasting_imports
 
 if TYPE_CHECKING:
     from phasefatigue.case import Case
@@ -43,6 +43,7 @@ def read_case_of(arguments: argparse.Namespace) -> "Case":
 
 
 def execute(arguments: argparse.Namespace) -> int:
+    keep_freed_memory()
     with lasting_imports():
         case = read_case_of(arguments)
 

@@ -20,7 +20,18 @@ from phasefatigue.material.plasticity import (
     return_map,
 )
 from phasefatigue.material.state import State, declared_by
-from phasefatigue.material.tensor import IDENTITY, Array, dot, elastic_energy, load, store
+from phasefatigue.material.tensor import (
+    IDENTITY,
+    Array,
+    add,
+    deviator,
+    dot,
+    elastic_energy,
+    load,
+    scale,
+    store,
+    trace,
+)
 from phasefatigue.material.trial import Trial, Workspace
 
 _THICKNESS = (0.0, 0.0, 1.0, 0.0, 0.0, 0.0)
@@ -44,6 +55,7 @@ class MaterialPoints:
         count = len(rows)
         self.materials, self.rows = materials, rows
         self.solids = tabulate_solids(materials)
+        self.plastic = any(material.plasticity for material in materials)
         self.plane_stress = analysis == "plane_stress"
         self.damageable: list[tuple[Composition, Spans]] = [
             (compose(material, analysis == "plane_strain"), _spans(rows == m))
@@ -80,6 +92,8 @@ class MaterialPoints:
 
     def deform(self) -> int:
         """Update the undamaged stress from the strain; return how many points found none."""
+        if not self.plastic:
+            return _deform_elastically(self.solids, self.rows, self.trial, self.plane_stress)
         return _deform(*self._arrays, self.plane_stress, self.may_yield)
 
     def degrade(self) -> None:
@@ -98,7 +112,8 @@ class MaterialPoints:
             part.kernels.commit_all(
                 part.record, spans, self.trial, self.workspace, self.accumulates
             )
-        _commit_flows(*self._arrays)
+        if self.plastic:
+            _commit_flows(*self._arrays)
 
     def notify(
         self, ends_cycle: bool, ends_increment: bool = True, trial: Trial | None = None
@@ -215,6 +230,22 @@ def _deform(
             trial.plastic_work[i] = (
                 plastic_work(solids, m, state, i, dp, normal) if dp > 0 else state.plastic_work[i]
             )
+    return failures
+
+
+@kernel
+def _deform_elastically(solids: Solids, rows: Rows, trial: Trial, plane_stress: bool) -> int:
+    failures = 0
+    for i in range(len(rows)):
+        solid, strain = solids.constants[np.uint32(rows[i])], load(trial.strain, i)
+        bulk, shear = solid.bulk, solid.shear
+        if plane_stress:
+            thinning = (3 * bulk - 2 * shear) / (3 * bulk + 4 * shear) * (strain[0] + strain[1])
+            strain = (strain[0], strain[1], -thinning, strain[3], strain[4], strain[5])
+            store(trial.strain, i, strain)
+        stress = add(scale(2 * shear, deviator(strain)), bulk * trace(strain), IDENTITY)
+        store(trial.undamaged_stress, i, stress)
+        failures += not math.isfinite(dot(stress, stress))
     return failures
 
 

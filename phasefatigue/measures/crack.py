@@ -45,7 +45,8 @@ class CrackGauge:
 
     def update(self, phi_max: float) -> float:
         phi, reach = self._problem.phi.array, 0.0
-        if phi_max >= CRACKED:
+        changed = self._offset is None or self._any(phi != self._before)
+        if phi_max >= CRACKED and changed:
             cracked = phi >= CRACKED
             if self._problem.case.crack.origin is None:
                 self._assign(cracked, phi)

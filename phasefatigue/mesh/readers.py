@@ -5,14 +5,9 @@ from pathlib import Path
 
 from phasefatigue.case import Mesh
 from phasefatigue.errors import InputError
-from phasefatigue.mesh.abaqus import read_inp
 from phasefatigue.mesh.formats import SUFFIXES, describe_other
 from phasefatigue.mesh.gmsh_files import read_cad, read_geo, read_msh
-from phasefatigue.mesh.med import read_med
-from phasefatigue.mesh.nastran import read_bdf
 from phasefatigue.mesh.source import Source
-from phasefatigue.mesh.unv import read_unv
-from phasefatigue.mesh.xdmf import read_xdmf
 
 # A file of more bytes than this takes long enough to read that a word on it is welcome.
 _LARGE = 20e6
@@ -38,20 +33,31 @@ def is_mesh_file(path: Path) -> bool:
 
 
 def _read(path: Path, spec: Mesh) -> Source:
+    """Most readers are imported on demand, which shortens the start of a run."""
     match path.suffix.lower():
         case ".geo":
             return read_geo(path, spec.parameters)
         case ".msh":
             return read_msh(path)
         case ".inp":
+            from phasefatigue.mesh.abaqus import read_inp
+
             return read_inp(path)
         case ".xdmf" | ".xmf":
+            from phasefatigue.mesh.xdmf import read_xdmf
+
             return read_xdmf(path)
         case ".med" | ".rmed" | ".mmed":
+            from phasefatigue.mesh.med import read_med
+
             return read_med(path)
         case ".bdf" | ".nas" | ".fem" | ".dat":
+            from phasefatigue.mesh.nastran import read_bdf
+
             return read_bdf(path)
         case ".unv" | ".uff":
+            from phasefatigue.mesh.unv import read_unv
+
             return read_unv(path)
         case ".step" | ".stp" | ".iges" | ".igs" | ".brep" | ".brp":
             # A mesh that adapts needs the curves, to put its new nodes on them.

@@ -9,6 +9,7 @@ from mpi4py import MPI
 import numpy as np
 
 from phasefatigue.fem.problem import Problem
+from phasefatigue.jit import kernel
 from phasefatigue.material.tensor import Array
 
 _SAFE_GUESS = 0.01
@@ -127,17 +128,13 @@ class Equations:
         problem = self.problem
         r_u, r_phi = self.residual[problem.u_part], self.residual[problem.phi_part]
         reactions, loads, u = problem.reactions, problem.external_force, x[problem.u_part]
-        with np.errstate(all="ignore"):
-            mine = np.array(
-                [
-                    r_u @ r_u,
-                    reactions @ reactions + (loads @ loads if problem.boundary.forces else 0.0),
-                    np.abs(r_phi / self.diagonal).max(initial=0.0),
-                    max(u.max(initial=0.0), -u.min(initial=0.0)),
-                    failures,
-                    self._interrupted(),
-                ]
-            )
+        mine = np.array(
+            [
+                *_sizes(r_u, reactions, loads, r_phi, self.diagonal, u),
+                failures,
+                self._interrupted(),
+            ]
+        )
         # Gathered rather than reduced, because MPI's maximum may drop a NaN.
         everyone = np.empty((problem.comm.size, len(mine)))
         problem.comm.Allgather(mine, everyone)
@@ -153,3 +150,21 @@ class Equations:
         noise = _ROUNDING * problem.stiffness_scale * min(self.displacement, self._predicted)
         allowed = max(self.tolerance * reference, noise, 1e-300)
         self.errors = {Field.U: imbalance / allowed, Field.PHI: phase / self.tolerance}
+
+
+@kernel
+def _sizes(
+    r_u: Array, reactions: Array, loads: Array, r_phi: Array, diagonal: Array, u: Array
+) -> tuple[float, float, float, float]:
+    """‖r_u‖², ‖reactions‖² + ‖loads‖², and the largest |r_φ / diagonal| and |u|, or else NaN."""
+    imbalance, force, phase, displacement, poison = 0.0, 0.0, 0.0, 0.0, 0.0
+    for i in range(len(u)):
+        imbalance += r_u[i] ** 2
+        force += reactions[i] ** 2 + loads[i] ** 2
+        displacement = max(displacement, abs(u[i]))
+        poison += 0 * u[i]  # max drops a NaN
+    for i in range(len(r_phi)):
+        error = abs(r_phi[i] / diagonal[i])
+        phase = max(phase, error)
+        poison += 0 * error
+    return imbalance, force, phase + poison, displacement

@@ -13,6 +13,8 @@ from phasefatigue.solve.snes import Snes
 _STALE_DIAGONAL = 2.0
 # An increment needs about this many iterations even with a fresh K_uu.
 _UNAVOIDABLE = 2
+# Without plasticity an old K_uu causes about this share of the rest, and its coupling to φ more.
+_ELASTIC_SHARE = 1 / 3
 # A plastic tangent lasts only to the next reversal. If a refresh costs more iterations than this,
 # the elastic one is used, except in an increment that is converging slowly.
 _CHEAP = 15
@@ -29,6 +31,7 @@ class Monolithic:
         self._equations, self._u, self._phi = equations, u, phi
         self._snes = Snes(equations, Field.BOTH, self._refresh, self._apply_inverse)
         self._factored_diagonal: Array | None = None
+        self._share = 1.0 if equations.problem.points.plastic else _ELASTIC_SHARE
         self._excess = 0
         self._counted = 0
         self._reversal = False
@@ -63,7 +66,7 @@ class Monolithic:
             problem.contact.is_stale(), MPI.LOR
         )
         cost = self._u.refresh_cost
-        stale = self._excess >= cost or (unloads and self._u.plastic) or contact
+        stale = self._share * self._excess >= cost or (unloads and self._u.plastic) or contact
         if self._u.plastic is None or stale:
             self._u.refresh(plastic=cost < _CHEAP or iteration >= cost / 2)
             self._excess = 0
