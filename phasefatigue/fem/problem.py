@@ -22,6 +22,7 @@ from phasefatigue.fem.quadrature import CHUNK, Quadrature
 from phasefatigue.fem.rigid import refuse_free_bodies
 from phasefatigue.fem.spaces import make_spaces
 from phasefatigue.material.points import MaterialPoints
+from phasefatigue.material.state import State
 from phasefatigue.material.tensor import Array
 from phasefatigue.mesh.domain import Domain
 from phasefatigue.parallel import shared_errors
@@ -178,13 +179,14 @@ class Problem:
                 np.clip(phi, 0.0, 1.0, out=phi)
         self.points.commit()
 
-    def snapshot(self) -> dict[str, Array]:
-        """The converged state, with one row for each cell. The points' arrays are views."""
-        self.u.array[: self.displacement.owned] = self.x[self.u_part]
-        self.phi.array[: self.phase.owned] = self.x[self.phi_part]
+    def snapshot(self, x: Array | None = None, state: State | None = None) -> dict[str, Array]:
+        """The converged state or another, one row for each cell. The points' arrays are views."""
+        x, state = self.x if x is None else x, state or self.points.state
+        self.u.array[: self.displacement.owned] = x[self.u_part]
+        self.phi.array[: self.phase.owned] = x[self.phi_part]
         self.u.scatter_forward()
         self.phi.scatter_forward()
-        shape, state = self.quadrature.weights.shape, self.points.state
+        shape = self.quadrature.weights.shape
         return {
             "u": self.u.array.reshape(-1, self.displacement.width)[self.displacement.cell_nodes],
             "phi": self.phi.array[self.phase.cell_nodes],

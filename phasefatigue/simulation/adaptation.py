@@ -1,5 +1,6 @@
 """When a run goes back one step and refines its mesh."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -7,10 +8,15 @@ import numpy as np
 
 from phasefatigue.adapt.indicators import Wish
 from phasefatigue.adapt.refiner import Refiner
-from phasefatigue.adapt.transfer import Snapshot, transfer
+from phasefatigue.adapt.transfer import transfer
 from phasefatigue.fem.problem import Problem
+from phasefatigue.material.state import State
+from phasefatigue.material.tensor import Array
 from phasefatigue.solve.equations import IncrementFailed, Trouble
 from phasefatigue.solve.stepper import Increment, Stepper
+
+# A transfer may move the response by this share.
+_MOST_SHIFT = 0.005
 
 
 @dataclass(frozen=True)
@@ -18,12 +24,19 @@ class Moment:
     """All that a run needs to go on from some time: a checkpoint, kept in memory.
 
     `response` is the first load's force, or its displacement if the force is prescribed.
+    `cycle_start` is known for a moment within a cycle, unless the run was resumed in that cycle.
     """
 
     time: float
-    snapshot: Snapshot
+    x: Array
+    state: State
     progress: dict[str, Any]
     response: float
+    cycle_start: "Moment | None"
+
+    def restore(self, problem: Problem) -> None:
+        problem.x[:] = self.x
+        problem.points.state.assign(self.state)
 
 
 @dataclass
@@ -42,6 +55,14 @@ class Tally:
             "seconds": round(self.seconds, 3),
             "largest_shift": self.largest_shift,
         }
+
+    def warning(self) -> str | None:
+        if self.largest_shift <= _MOST_SHIFT:
+            return None
+        return (
+            f"A refinement moved the response to the load by {self.largest_shift:.1%}, so the mesh "
+            "was too coarse until then. Raise mesh.cells_per_length, or start from a finer mesh."
+        )
 
 
 class Adaptation:
@@ -77,29 +98,40 @@ class Adaptation:
         wish = self._refiner.survey()
         return wish if exposed or wish.urgent else None
 
-    def remember(self, progress: dict[str, Any]) -> None:
+    def remember(self, save_progress: Callable[[], dict[str, Any]]) -> None:
         """Make the present moment the one to go back to."""
-        time = self._stepper.time
-        if time > 0 and not (self.sound and self.sound.time == time):
-            snapshot = {name: array.copy() for name, array in self._problem.snapshot().items()}
-            self.sound = Moment(time, snapshot, progress, self._response())
-            largest = max(self._tally.largest_response, abs(self.sound.response))
-            self._tally.largest_response = largest
+        problem, time, last = self._problem, self._stepper.time, self.sound
+        if time > 0 and not (last and last.time == time):
+            start = None
+            if last and self._stepper.fraction:
+                start = last if last.time == self._stepper.finished else last.cycle_start
+            state, response = problem.points.state.copy(), self._response()
+            self.sound = Moment(time, problem.x.copy(), state, save_progress(), response, start)
+            self._tally.largest_response = max(self._tally.largest_response, abs(response))
 
     def refined(self, wish: Wish) -> tuple[Problem, Moment | None]:
         """The problem on a finer mesh, and the last sound moment on it.
 
         Raises `InputError` if that mesh would be too large.
         """
-        problem, descent = self._refiner.refined(wish, settle_boxes=self.sound is not None)
+        old = self._problem
+        new, descent = self._refiner.refined(wish, settle_boxes=self.sound is not None)
         self._tally.refinements += 1
-        if self.sound is None:
-            return problem, None
-        snapshot = transfer(self.sound.snapshot, self._problem, problem, descent)
-        return problem, replace(self.sound, snapshot=snapshot)
 
-    def settle(self, moment: Moment) -> None:
-        """Bring a transferred state into equilibrium, adding no fatigue, as after a jump."""
+        def moved(moment: Moment | None) -> Moment | None:
+            if moment is None:
+                return None
+            start = moved(moment.cycle_start)
+            new.restore(transfer(old.snapshot(moment.x, moment.state), old, new, descent))
+            return replace(moment, x=new.x.copy(), state=new.points.state.copy(), cycle_start=start)
+
+        return new, moved(self.sound)
+
+    def settle(self, moment: Moment) -> bool:
+        """Bring a transferred state into equilibrium, adding no fatigue, as after a jump.
+
+        False if that moves it too far, and the cycle can be solved again from its start.
+        """
         stepper, tally, self.sound = self._stepper, self._tally, moment
         try:
             stepper.land(0, self._problem.x.copy())
@@ -108,11 +140,14 @@ class Adaptation:
                 raise
             # The next increment must converge all the same, and can be cut back where this cannot.
             self._problem.reset_trial(stepper.factors)
-            return
+            return True
         # Where the response passes through zero, a share of it would mean nothing.
         if scale := max(abs(moment.response), tally.largest_response / 4):
             shift = abs(self._response() - moment.response) / scale
+            if shift > _MOST_SHIFT and (moment.cycle_start or moment.time < 1):
+                return False
             tally.largest_shift = max(tally.largest_shift, shift)
+        return True
 
     def _response(self) -> float:
         problem = self._problem

@@ -1,8 +1,11 @@
 """Say where an increment could not be solved, and what to try."""
 
+from mpi4py import MPI
+
 import numpy as np
 
 from phasefatigue.fem.problem import Problem
+from phasefatigue.material.cracks import CRACKED
 from phasefatigue.material.points import invalid_law
 from phasefatigue.mesh.source import position
 from phasefatigue.solve.equations import Field, Trouble
@@ -41,7 +44,22 @@ def diagnose(stepper: Stepper, trouble: Trouble) -> str:
     return (
         f"The solver diverged {when}: {trouble.value}, even with the increment cut to "
         f"1/{2**problem.case.solver.max_cutbacks}{where}. "
-        f"The last converged state is saved. {_REMEDIES[trouble]}."
+        f"The last converged state is saved. {_crushing(stepper)}{_REMEDIES[trouble]}."
+    )
+
+
+def _crushing(stepper: Stepper) -> str:
+    """A hint, if cracks were pressed shut in the last converged state."""
+    problem, points = stepper.problem, stepper.problem.points
+    if not points.closes:
+        return ""
+    problem.reset_trial(stepper.factors)
+    pressed = (points.contact_moduli() > 0) & (points.trial.phi >= CRACKED)
+    if not problem.comm.allreduce(bool(pressed.any()), MPI.LOR):
+        return ""
+    return (
+        "Cracks are pressed shut, and their faces have no friction. If the last frame shows the "
+        "part being crushed, it has failed in a way that closure cannot follow. "
     )
 
 

@@ -197,10 +197,12 @@ class Session(ExitStack):
             self.recorder.log(
                 f"refined at time {at:.10g}: {size.cells:,} cells, {size.unknowns:,} unknowns"
             )
-            if moment:
-                self._adaptation.settle(moment)
+            while moment and not self._adaptation.settle(moment):
+                moment = moment.cycle_start
+                self._go_back(Problem(problem.case, problem.domain), moment)
+            self.recorder.warn("transfer", self._tally.warning())
         if self._adaptation is first:
-            first.remember(self._save_progress())
+            first.remember(self._save_progress)
         self._tally.seconds += time.monotonic() - started
         return self._adaptation is not first
 
@@ -208,7 +210,9 @@ class Session(ExitStack):
         """To a moment, or else to the start."""
         self._remount(problem)
         if moment:
-            problem.restore(moment.snapshot)
+            moment.restore(problem)
+            if self._saved_time is not None and self._saved_time > moment.time:
+                self._checkpoint(moment)  # before the tables lose the rows that the last one needs
             self._load_progress(moment.progress)
             return
         if self._store:  # they would no longer match the tables
@@ -254,25 +258,27 @@ class Session(ExitStack):
         if summary:
             self.write_summary(IN_PROGRESS)
 
-    def _checkpoint(self) -> None:
+    def _checkpoint(self, moment: Moment | None = None) -> None:
+        """Of the present, or of a moment whose state the problem holds."""
         if self._store is None:
             return
         stepper, recorder = self._stepper, self.recorder
+        at = moment.time if moment else stepper.time
         on_root(self._comm, recorder.sync_tables)
         self._store.write(
             self._problem,
             {
                 "identity": identify(self._problem),
-                "loading": stepper.schedule.describe(math.ceil(stepper.time)),
+                "loading": stepper.schedule.describe(math.ceil(at)),
                 "stop": self._problem.case.stop.model_dump(exclude_none=True),
-                **self._save_progress(),
+                **(moment.progress if moment else self._save_progress()),
                 "adaptation": asdict(self._tally),
                 "counts": self._counts(),
                 "warnings": recorder.warnings,
                 "wall_seconds": recorder.wall_seconds,
             },
         )
-        self._saved_time, self._last_checkpoint = stepper.time, time.monotonic()
+        self._saved_time, self._last_checkpoint = at, time.monotonic()
 
     def _resume(self) -> bool:
         assert self._store is not None
@@ -295,5 +301,5 @@ class Session(ExitStack):
             recorder.failure = None  # to be judged afresh by the new criteria
         if self._adaptation:
             problem.force_residual(np.empty(problem.displacement.owned))  # for the reactions
-            self._adaptation.remember(self._save_progress())
+            self._adaptation.remember(self._save_progress)
         return True

@@ -69,7 +69,7 @@ class Predictor:
         self._trust = np.zeros(2)
         self._linear = self._elastic and not problem.points.closes and len(problem.case.loads) == 1
         self._largest_load = 0.0
-        self._followed: Array | None = None  # the converged solution, as trajectories hold it
+        self._followed = problem.x.copy()  # the converged solution, as trajectories hold it
 
     def start_cycle(self, fraction: float, factors: Array) -> None:
         self._cycles.appendleft(Trajectory())
@@ -126,7 +126,7 @@ class Predictor:
             self._largest_load = max(self._largest_load, abs(factors[0]))
             if abs(factors[0]) > _SLIGHT_LOAD * self._largest_load:
                 followed[u] /= factors[0]
-            elif self._followed is None:
+            elif not self._largest_load:
                 return
             else:
                 followed[u] = self._followed[u]
