@@ -1,9 +1,11 @@
 """Distances between clouds of points. SciPy takes longer to import than small clouds to search."""
 
+import math
 from typing import Any
 
 import numpy as np
 
+from phasefatigue.jit import kernel
 from phasefatigue.mesh.shapes import Indices, Points
 
 _FEW_PAIRS = 4_000_000
@@ -19,21 +21,21 @@ class Cloud:
         if not len(self._points):
             return np.full(len(others), np.inf)
         if len(others) * len(self._points) <= _FEW_PAIRS:
-            return np.sqrt(self._squares(others).min(axis=1).clip(min=0))
+            distances = np.empty(len(others))
+            _nearest(_in_space(self._points), _in_space(others), distances)
+            return distances
         return self._kd_tree().query(others, distance_upper_bound=limit)[0]
 
     def pairs_within(self, distance: float) -> Indices:
         """The indices of each two points that are this close, as two rows."""
         if len(self._points) ** 2 <= _FEW_PAIRS:
-            return np.array(np.nonzero(np.triu(self._squares(self._points) <= distance**2, 1)))
+            return np.array(np.nonzero(np.triu(self._squares() <= distance**2, 1)))
         return self._kd_tree().query_pairs(distance, output_type="ndarray").T
 
-    def _squares(self, others: Points) -> Points:
-        a, b = others - self._points[0], self._points - self._points[0]
-        squares = a @ (-2 * b.T)
-        squares += (b**2).sum(axis=1)
-        squares += (a**2).sum(axis=1)[:, None]
-        return squares
+    def _squares(self) -> Points:
+        x = self._points - self._points[0]
+        lengths = (x**2).sum(axis=1)
+        return x @ (-2 * x.T) + lengths + lengths[:, None]
 
     def _kd_tree(self) -> Any:
         if self._tree is None:
@@ -41,3 +43,19 @@ class Cloud:
 
             self._tree = KDTree(self._points)
         return self._tree
+
+
+def _in_space(points: Points) -> Points:
+    padded = np.zeros((len(points), 3))
+    padded[:, : points.shape[1]] = points
+    return padded
+
+
+@kernel
+def _nearest(points: Points, others: Points, out: Points) -> None:
+    for i in range(len(others)):
+        x, y, z, least = others[i, 0], others[i, 1], others[i, 2], math.inf
+        for k in range(len(points)):
+            square = (points[k, 0] - x) ** 2 + (points[k, 1] - y) ** 2 + (points[k, 2] - z) ** 2
+            least = min(least, square)
+        out[i] = math.sqrt(least)

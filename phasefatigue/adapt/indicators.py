@@ -12,8 +12,9 @@ from phasefatigue.adapt.resolution import Resolution
 from phasefatigue.fem.problem import Problem
 from phasefatigue.fem.quadrature import cell_sizes
 from phasefatigue.fem.spaces import Space
+from phasefatigue.jit import kernel
 from phasefatigue.material.tensor import Array
-from phasefatigue.mesh.shapes import SHAPES
+from phasefatigue.mesh.shapes import SHAPES, Indices
 from phasefatigue.mesh.subdivision import shape_functions
 
 # A cell may be this many times the size that a crack needs before it counts as coarse.
@@ -77,7 +78,8 @@ class Indicators:
         )
         jumps = own - self._vertex_means(own)
         errors = self._compliances * np.einsum("cvs,cvs->c", jumps, jumps) / own.shape[1]
-        energy = self._comm.allreduce(self._compliances @ (own**2).sum(axis=2).mean(axis=1))
+        squares = np.einsum("cvs,cvs->c", own, own) / own.shape[1]
+        energy = self._comm.allreduce(self._compliances @ squares)
         shares = errors / (energy or np.inf)
         allowed = _CELL_ERROR[elements.dimension] / self._fineness**2
         exponent = 1 / (elements.dimension + 2 * elements.degree)
@@ -90,9 +92,7 @@ class Indicators:
         largest = self._comm.allreduce(means.max(initial=0.0), MPI.MAX) or np.inf
         own = np.repeat(means[:, None, None], self._space.cell_nodes.shape[1], axis=1)
         at_vertices = self._vertex_means(own)[..., 0]
-        spread = np.maximum(at_vertices.max(axis=1), means) - np.minimum(
-            at_vertices.min(axis=1), means
-        )
+        spread = np.ptp([means, *at_vertices.T], axis=0)
         excess = self.coarse * spread / largest / (_VARIATION / self._fineness)
         hot = np.flatnonzero((excess > 1) & (means >= _HOT * largest))
         geometry = self._problem.domain.mesh.geometry
@@ -104,15 +104,31 @@ class Indicators:
     def _vertex_means(self, own: Array) -> Array:
         """By cell, vertex and component. Fields jump between materials, so each has its own."""
         space, width = self._space, own.shape[2] + 1
+        materials, count = self._problem.cell_materials, len(self._problem.case.materials)
+        sums = dolfinx.la.vector(space.index_map, count * width)
+        table = sums.array.reshape(-1, count, width)
+        _add_to_vertices(space.cell_nodes, materials, own, table)
+        sums.scatter_reverse(dolfinx.la.InsertMode.add)
+        sums.scatter_forward()
         means = np.empty_like(own)
-        for material in range(len(self._problem.case.materials)):
-            cells = self._problem.cell_materials == material
-            nodes, values = space.cell_nodes[cells].ravel(), own[cells].reshape(-1, width - 1)
-            sums = dolfinx.la.vector(space.index_map, width)
-            table = sums.array.reshape(-1, width)
-            for column, weights in enumerate([*values.T, None]):
-                table[:, column] = np.bincount(nodes, weights, minlength=space.nodes)
-            sums.scatter_reverse(dolfinx.la.InsertMode.add)
-            sums.scatter_forward()
-            means[cells] = (table[:, :-1] / np.maximum(table[:, -1:], 1))[space.cell_nodes[cells]]
+        _read_means(space.cell_nodes, materials, table, means)
         return means
+
+
+@kernel
+def _add_to_vertices(nodes: Indices, materials: Indices, own: Array, sums: Array) -> None:
+    """`sums` goes by vertex, material and component, and counts the cells in its last column."""
+    for c in range(len(nodes)):
+        for a in range(nodes.shape[1]):
+            for k in range(own.shape[2]):
+                sums[nodes[c, a], materials[c], k] += own[c, a, k]
+            sums[nodes[c, a], materials[c], -1] += 1
+
+
+@kernel
+def _read_means(nodes: Indices, materials: Indices, sums: Array, means: Array) -> None:
+    for c in range(len(nodes)):
+        for a in range(nodes.shape[1]):
+            share = 1 / sums[nodes[c, a], materials[c], -1]
+            for k in range(means.shape[2]):
+                means[c, a, k] = share * sums[nodes[c, a], materials[c], k]

@@ -28,11 +28,12 @@ def compile_form(form: ufl.Form) -> dolfinx.fem.Form:
         os.environ.setdefault("XDG_CONFIG_HOME", str(cache_folder()))
     first_rank = form.ufl_domain().ufl_cargo().comm.rank == 0
     with compile_lock("forms") if first_rank else nullcontext():
-        if first_rank:
+        if first_rank and folder.exists():
             # FFCx would wait for ever on a source file that a killed compilation left behind.
-            for source in folder.glob("*.c"):
-                if not source.with_suffix(".c.cached").exists():
-                    source.unlink(missing_ok=True)
+            names = set(os.listdir(folder))  # noqa: PTH208  (paths are slow in a full cache)
+            for name in names:
+                if name.endswith(".c") and f"{name}.cached" not in names:
+                    (folder / name).unlink(missing_ok=True)
         options = {"cache_dir": folder, "cffi_extra_compile_args": _COMPILER_FLAGS, "timeout": 120}
         return dolfinx.fem.form(form, jit_options=options)
 

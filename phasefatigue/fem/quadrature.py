@@ -88,6 +88,10 @@ class Quadrature:
     def positions(self) -> Array:
         return self._map(slice(None))[0]
 
+    @cached_property
+    def _shares(self) -> Array:
+        return self.weights / self.weights.sum(axis=1, keepdims=True)
+
     def _map(self, cells: slice) -> tuple[Array, Array]:
         """The points' positions, and the Jacobians there."""
         geometry, shape = self._mesh.geometry, self._shape
@@ -96,7 +100,7 @@ class Quadrature:
 
     def cell_means(self, values: Array) -> Array:
         """The mean over each cell of a scalar or tensor given at every point."""
-        share = self.weights / self.weights.sum(axis=1, keepdims=True)
+        share = self._shares
         return np.einsum("cq,cq...->c...", share, values.reshape(*share.shape, *values.shape[1:]))
 
     def volumetric_stiffness(self, bulk: Array, part: slice) -> Array:

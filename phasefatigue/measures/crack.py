@@ -34,6 +34,7 @@ class CrackGauge:
     def __init__(self, problem: Problem) -> None:
         self._problem, self._space = problem, problem.phase
         self._x = self._space.coordinates()
+        self._corners = np.ascontiguousarray(self._space.cell_nodes.T, np.intp)
         self._before = np.zeros(self._space.nodes)
         self._cracks: list[_Crack] = []  # oldest first
         self._offset: float | None = None
@@ -100,7 +101,7 @@ class CrackGauge:
         return nodes
 
     def _touching(self, nodes: Mask) -> Mask:
-        return np.logical_or.reduce([nodes[column] for column in self._space.cell_nodes.T])
+        return nodes[self._corners].any(axis=0)
 
     def _reach(self, crack: _Crack, phi: Array) -> float:
         """Over its nodes, and the φ = 0.9 contour between them and their neighbours."""

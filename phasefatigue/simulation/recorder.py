@@ -144,17 +144,15 @@ class Recorder:
             self._progress.log(line)
 
     def save(self) -> dict[str, Any]:
-        return deepcopy(
-            {
-                "tables": {name: table.mark() for name, table in self.tables.items()},
-                "frames": self._frames,
-                "crack": self._crack.save(),
-                "watch": self._watch.save(),
-                "cycle": asdict(self._tally),
-                "plastic_work": self._plastic_work,
-                "failure": self.failure and asdict(self.failure),
-            }
-        )
+        return {
+            "tables": {name: table.mark() for name, table in self.tables.items()},
+            "frames": list(self._frames),
+            "crack": self._crack.save(),
+            "watch": self._watch.save(),
+            "cycle": asdict(self._tally),
+            "plastic_work": self._plastic_work,
+            "failure": self.failure and asdict(self.failure),
+        }
 
     def load(self, saved: dict[str, Any]) -> None:
         """Call once the problem holds the matching state."""

@@ -1,6 +1,7 @@
 """The ParaView time series. Each rank writes its own cells."""
 
 import math
+from functools import cached_property
 from pathlib import Path
 
 import dolfinx
@@ -28,22 +29,30 @@ class FieldSeries:
 
     def __init__(self, problem: Problem, folder: Path) -> None:
         self._problem, self._folder = problem, folder
-        mesh, elements = problem.domain.mesh, problem.elements
-        curved = mesh.geometry.cmaps[0].degree
-        degree = max(elements.degree, elements.phase_degree, curved)
-        self._space = space = (
-            problem.phase if degree == elements.phase_degree else Space(mesh, degree)
-        )
-        self._recovery = recovery = StressRecovery(elements, space, problem.cell_materials)
-        nodes = space.cell_nodes.shape[1]
-        order = np.argsort(dolfinx.cpp.io.perm_vtk(mesh.topology.cell_type, nodes))
-        cells = len(space.cell_nodes)
-        self._grid = {
+
+    # These three are made with the first frame, since an adapted mesh may never get one.
+    @cached_property
+    def _space(self) -> Space:
+        mesh, elements = self._problem.domain.mesh, self._problem.elements
+        degree = max(elements.degree, elements.phase_degree, mesh.geometry.cmaps[0].degree)
+        return self._problem.phase if degree == elements.phase_degree else Space(mesh, degree)
+
+    @cached_property
+    def _recovery(self) -> StressRecovery:
+        return StressRecovery(self._problem.elements, self._space, self._problem.cell_materials)
+
+    @cached_property
+    def _grid(self) -> dict[str, dict[str, np.ndarray]]:
+        space, recovery = self._space, self._recovery
+        cells, nodes = space.cell_nodes.shape
+        order = np.argsort(dolfinx.cpp.io.perm_vtk(space.V.mesh.topology.cell_type, nodes))
+        kind = _CELL_TYPES[self._problem.elements.cell][space.V.element.basix_element.degree - 1]
+        return {
             "Points": {"Points": space.coordinates()[recovery.nodes]},
             "Cells": {
                 "connectivity": recovery.cell_points[:, order].ravel(),
                 "offsets": nodes * np.arange(1, cells + 1, dtype=np.int32),
-                "types": np.full(cells, _CELL_TYPES[elements.cell][degree - 1], np.uint8),
+                "types": np.full(cells, kind, np.uint8),
             },
         }
 
