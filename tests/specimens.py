@@ -17,6 +17,9 @@ from phasefatigue.solve.stepper import open_stepper
 CELLS = ("triangle", "quadrilateral", "tetrahedron", "hexahedron")
 ELASTIC = STEEL.replace(plasticity=None)
 DUCTILE = STEEL.replace(fracture={"toughness": 12, "length_scale": 0.4})
+BRITTLE = ELASTIC.replace(
+    fracture={"toughness": 2, "length_scale": 0.04}, fatigue={"driver": "current"}
+)
 
 
 def unit_mesh(cell, *divisions, warp=None):
@@ -68,6 +71,17 @@ def notched(material=DUCTILE, cell="quadrilateral", divisions=(10, 8), **changes
         "output": {"pictures": False},
     }
     return pf.Case(**case | changes)
+
+
+def edge_crack(divisions=(10, 4), adapt=True, **changes):
+    """The tip of the supported ligament, at 0.6, is on a node of every mesh used here."""
+    keys = {
+        "loads": [{"on": {"y": 2}, "force": {"y": 170}}],
+        "loading": {"cycles": 3000, "ratio": 0, "increments_per_cycle": 4, "jump_tolerance": 0.05},
+        "stop": {"crack_extension": 0.12},
+    }
+    case = notched(BRITTLE, "triangle", divisions, **keys | changes)
+    return case.replace(mesh=case.mesh.replace(adapt=adapt))
 
 
 def edge_notch_file(folder, cycles, extra=""):

@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from phasefatigue.errors import EXIT_INTERRUPTED
+from phasefatigue.exits import is_first_rank
 from phasefatigue.startup import keep_freed_memory, lasting_imports
 
 if TYPE_CHECKING:
@@ -46,12 +47,20 @@ def execute(arguments: argparse.Namespace) -> int:
     keep_freed_memory()
     with lasting_imports():
         case = read_case_of(arguments)
+        _start_gmsh_for(case)
 
         from phasefatigue.simulation import run
 
     out = arguments.out or Path("out") / arguments.case.stem
     result = run(case, out, resume=arguments.resume, overwrite=arguments.overwrite)
     return EXIT_INTERRUPTED if result.status == "interrupted" else 0
+
+
+def _start_gmsh_for(case: "Case") -> None:
+    from phasefatigue.mesh import gmsh_process
+
+    if is_first_rank() and case.mesh.file and case.mesh.file.suffix.lower() in (".geo", ".msh"):
+        gmsh_process.start_ahead()
 
 
 def _seconds(text: str) -> float:

@@ -32,6 +32,8 @@ _ADVICE = f"the limit is {MAX_CELLS:,} cells. Check the mesh sizes and their uni
 Answer = dict[str, Any]
 Process = subprocess.Popen[bytes]
 
+_idle: list[Process] = []
+
 
 def read(path: Path, groups: str) -> Answer:
     """`groups` says where the file keeps them, as the worker's `read` explains."""
@@ -116,15 +118,26 @@ def _cap() -> float:
     return min(cap for cap in caps if cap > 0)
 
 
+def start_ahead() -> None:
+    """Let a worker load Gmsh while this process loads its own libraries. The next task gets it."""
+    _idle.append(_launch())
+
+
+def _launch() -> Process:
+    command, pipe = [sys.executable, "-P", str(_WORKER), str(os.getpid())], subprocess.PIPE
+    # A session of its own keeps Ctrl-C from Gmsh, whose death would be reported as a crash.
+    return subprocess.Popen(
+        command, bufsize=0, stdin=pipe, stdout=pipe, stderr=pipe, start_new_session=True
+    )
+
+
 @contextmanager
 def _started(**request: Any) -> Iterator[Process]:
-    command = [sys.executable, "-P", str(_WORKER), json.dumps(request | {"parent": os.getpid()})]
-    pipe = subprocess.PIPE
-    # A session of its own keeps Ctrl-C from Gmsh, whose death would be reported as a crash.
-    with subprocess.Popen(
-        command, stdin=subprocess.DEVNULL, stdout=pipe, stderr=pipe, start_new_session=True
-    ) as process:
+    with _idle.pop() if _idle else _launch() as process:
         try:
+            assert process.stdin
+            with suppress(BrokenPipeError):  # it has died, and its last words will say why
+                process.stdin.write(json.dumps(request).encode() + b"\n")
             yield process
         finally:
             process.kill()

@@ -1,8 +1,8 @@
 """A script that runs Gmsh in a process of its own.
 
 Gmsh keeps one global model, which may be the user's; it can crash on a damaged file; and only
-another process can stop it once it is meshing. The script takes a task as JSON and writes its
-answer, pickled, to standard output. To start quickly it imports nothing from the package.
+another process can stop it once it is meshing. The script reads a task as a line of JSON, and
+writes its answer pickled. To start quickly it imports nothing from the package.
 """
 
 import json
@@ -175,13 +175,13 @@ def end_with(parent: int) -> None:
 
 
 def main() -> None:
-    request = json.loads(sys.argv[1])
-    threading.Thread(target=end_with, args=[request.pop("parent")], daemon=True).start()
+    threading.Thread(target=end_with, args=[int(sys.argv[1])], daemon=True).start()
     tasks: dict[str, Any] = {"read": read, "generate": generate, "estimate": estimate}
     # Whatever Gmsh or the user's script prints must not mix with the answer.
     with os.fdopen(os.dup(1), "wb") as output, Path(os.devnull).open("wb") as nowhere:
         os.dup2(nowhere.fileno(), 1)
         restart()
+        request = json.loads(sys.stdin.readline())
         try:
             answer = tasks[request.pop("task")](**request)
         except UserWarning as refusal:

@@ -17,6 +17,8 @@ from phasefatigue.solve.stepper import Increment, Stepper
 
 # A transfer may move the response by this share.
 _MOST_SHIFT = 0.005
+# To keep that, a run may solve each cycle twice and this many more. One cycle may be a whole ramp.
+_SPARE_REPEATS = 3
 
 
 @dataclass(frozen=True)
@@ -44,6 +46,7 @@ class Tally:
     """What adaptation has cost a run. `largest_shift` is a transfer's, in the response."""
 
     refinements: int = 0
+    repeated_cycles: int = 0
     seconds: float = 0.0
     largest_shift: float = 0.0
     largest_response: float = 0.0
@@ -144,7 +147,9 @@ class Adaptation:
         # Where the response passes through zero, a share of it would mean nothing.
         if scale := max(abs(moment.response), tally.largest_response / 4):
             shift = abs(self._response() - moment.response) / scale
-            if shift > _MOST_SHIFT and (moment.cycle_start or moment.time < 1):
+            affordable = tally.repeated_cycles < stepper.finished + _SPARE_REPEATS
+            if shift > _MOST_SHIFT and affordable and (moment.cycle_start or moment.time < 1):
+                tally.repeated_cycles += 1
                 return False
             tally.largest_shift = max(tally.largest_shift, shift)
         return True

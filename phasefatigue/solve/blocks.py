@@ -10,7 +10,7 @@ from phasefatigue.fem.forms import PackedForm
 from phasefatigue.fem.problem import Problem
 from phasefatigue.fem.rigid import rigid_motions
 from phasefatigue.material.tensor import Array
-from phasefatigue.solve.choice import displacement_solver, refresh_cost
+from phasefatigue.solve.choice import displacement_solver, refresh_cost, stiffness_format
 from phasefatigue.solve.linear import LinearSolver
 from phasefatigue.solve.two_level import TwoLevelSolver
 
@@ -22,10 +22,10 @@ class MatrixBlock:
         form: PackedForm,
         fixed: np.ndarray,
         solver: LinearSolver | TwoLevelSolver,
+        kind: str = "aij",
     ) -> None:
         self.problem = problem
         self.factorisations = 0
-        kind = "baij" if isinstance(solver, TwoLevelSolver) else None
         self.matrix = dolfinx.fem.petsc.create_matrix(form.form, kind)
         self.matrix.setOption(PETSc.Mat.Option.KEEP_NONZERO_PATTERN, True)
         self._right, self._left = self.matrix.createVecs()
@@ -65,7 +65,8 @@ class PhaseBlock(MatrixBlock):
 class DisplacementBlock(MatrixBlock):
     def __init__(self, problem: Problem) -> None:
         solver = displacement_solver(problem)
-        super().__init__(problem, problem.forms.stiffness, problem.boundary.fixed, solver)
+        kind = stiffness_format(problem, solver)
+        super().__init__(problem, problem.forms.stiffness, problem.boundary.fixed, solver, kind)
         self.plastic: bool | None = None  # whether the matrix has yielding points; None: no matrix
         pins = problem.boundary.pins
         self._springs = pins.stiffness().convert(self.matrix.getType()) if pins.all else None

@@ -25,13 +25,13 @@ def block_options(problem: Problem) -> options.Options:
         chosen = options.NATIVE_CHOLESKY
     else:
         chosen = options.MUMPS
-    return {**options.prefixed("u_", chosen), **options.prefixed("phi_", chosen)}
+    for_u = options.NATIVE_LU if _suits_native_lu(problem) else chosen
+    return {**options.prefixed("u_", for_u), **options.prefixed("phi_", chosen)}
 
 
 def displacement_solver(problem: Problem) -> LinearSolver | TwoLevelSolver:
     space = problem.displacement
-    # Users' own options are meant for the exact factor.
-    free = not options.mention(problem.case.solver.petsc_options, "u_")
+    free = _is_left_to_us(problem)
     large = problem.elements.dimension == 3 and space.unknowns >= _COMPRESSED_FROM
     solver = LinearSolver(problem.comm, "u", free and large and not problem.size.iterative)
     if free and _suits_two_levels(problem):
@@ -42,6 +42,11 @@ def displacement_solver(problem: Problem) -> LinearSolver | TwoLevelSolver:
     return solver
 
 
+def stiffness_format(problem: Problem, solver: LinearSolver | TwoLevelSolver) -> str:
+    """A block for each pair of nodes is faster to assemble and apply, but few solvers take it."""
+    return "baij" if isinstance(solver, TwoLevelSolver) or _suits_native_lu(problem) else "aij"
+
+
 def refresh_cost(problem: Problem, solver: LinearSolver | TwoLevelSolver) -> float:
     """What a new K_uu costs, in iterations. A formula, since timings would not repeat."""
     if isinstance(solver, TwoLevelSolver) and solver.in_use:
@@ -50,6 +55,17 @@ def refresh_cost(problem: Problem, solver: LinearSolver | TwoLevelSolver) -> flo
         return 4.0
     scale = problem.displacement.unknowns / 1e4
     return max(7 * scale**0.2 if problem.elements.dimension == 2 else 18 * scale**0.4, 4.0)
+
+
+def _is_left_to_us(problem: Problem) -> bool:
+    """Users' own options are meant for the plain matrix and its exact factor."""
+    return not options.mention(problem.case.solver.petsc_options, "u_")
+
+
+def _suits_native_lu(problem: Problem) -> bool:
+    """LU in blocks is slower to factorise and faster to apply, which pays where it is kept."""
+    kept = problem.case.solver.scheme == "monolithic" and not problem.size.iterative
+    return kept and _suits_native_cholesky(problem) and _is_left_to_us(problem)
 
 
 def _suits_native_cholesky(problem: Problem) -> bool:

@@ -38,6 +38,7 @@ NATIVE_CHOLESKY = MUMPS | {
     "pc_factor_mat_solver_type": "petsc",
     "pc_factor_mat_ordering_type": "metisnd",
 }
+NATIVE_LU = NATIVE_CHOLESKY | {"pc_type": "lu"}
 # On top of MUMPS: a factor in single precision, with block low-rank fronts and no pivoting.
 _LOW_RANK = {
     "pc_precision": "single",

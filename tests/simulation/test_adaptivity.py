@@ -1,12 +1,23 @@
 """Runs whose mesh follows the crack."""
 
-import json
 from pathlib import Path
 
 import numpy as np
 import pytest
 import pyvista
-from specimens import DUCTILE, ELASTIC, bar, build, jitter, notched, stepping, unit_mesh
+from laws import Witness
+from specimens import (
+    BRITTLE,
+    DUCTILE,
+    ELASTIC,
+    bar,
+    build,
+    edge_crack,
+    jitter,
+    notched,
+    stepping,
+    unit_mesh,
+)
 from support import python
 
 import phasefatigue as pf
@@ -14,23 +25,8 @@ from phasefatigue.adapt.indicators import Wish
 from phasefatigue.adapt.refiner import Refiner
 from phasefatigue.adapt.transfer import transfer
 from phasefatigue.fem import capacity
-from phasefatigue.simulation.adaptation import Adaptation
 
-LENGTH = 0.04
-BRITTLE = ELASTIC.replace(
-    fracture={"toughness": 2, "length_scale": LENGTH}, fatigue={"driver": "current"}
-)
-
-
-def edge_crack(divisions=(10, 4), adapt=True, **changes):
-    """The tip of the supported ligament, at 0.6, is on a node of every mesh used here."""
-    keys = {
-        "loads": [{"on": {"y": 2}, "force": {"y": 170}}],
-        "loading": {"cycles": 3000, "ratio": 0, "increments_per_cycle": 4, "jump_tolerance": 0.05},
-        "stop": {"crack_extension": 0.12},
-    }
-    case = notched(BRITTLE, "triangle", divisions, **keys | changes)
-    return case.replace(mesh=case.mesh.replace(adapt=adapt))
+LENGTH = BRITTLE.fracture.length_scale
 
 
 @pytest.fixture(scope="module")
@@ -80,7 +76,7 @@ def test_a_run_stops_at_its_cap_and_continues_on_other_ranks(adaptive, tmp_path)
         pf.run(edge_crack(adapt=False), tmp_path, resume=True)
     script = (
         f"import sys; sys.path[:0] = {[str(folder) for folder in Path(__file__).parents[:2]]}\n"
-        "from test_adaptivity import edge_crack, pf\n"
+        "from specimens import edge_crack, pf\n"
         f"pf.run(edge_crack(), {str(tmp_path)!r}, resume=True)"
     )
     done = python("-c", script, ranks=2)
@@ -99,26 +95,6 @@ def test_the_memory_is_checked_before_refining(monkeypatch, tmp_path):
     assert pf.run(case, tmp_path, resume=True).cycles["force_max"] == pytest.approx(
         pf.run(case).cycles["force_max"]
     )
-
-
-def test_a_death_in_refinement_loses_only_the_time_since_the_checkpoint(monkeypatch, tmp_path):
-    def die(*_):
-        raise SystemExit
-
-    case = edge_crack(
-        loads=[{"on": {"y": 2}, "force": {"y": 400}}],
-        loading={"cycles": 30, "ratio": 0, "increments_per_cycle": 4},
-        stop={"crack_extension": 0.04},
-        checkpoints={"interval": 1e-6},
-    )
-    with monkeypatch.context() as patch, pytest.raises(SystemExit):
-        patch.setattr(Adaptation, "settle", die)
-        pf.run(case, tmp_path)
-    saved = json.loads(max(tmp_path.glob("checkpoints/*.json")).read_text())["stepper"]
-    assert saved["finished"] + saved["fraction"] == pf.read_result(tmp_path).increments["time"][-1]
-    case = case.replace(checkpoints={})
-    resumed = pf.run(case, tmp_path, resume=True)
-    assert resumed.cycles_to_failure == pytest.approx(pf.run(case).cycles_to_failure, rel=0.01)
 
 
 @pytest.mark.parametrize(("cell", "divisions"), [("triangle", (5, 4)), ("tetrahedron", (5, 2, 1))])
@@ -154,6 +130,20 @@ def test_a_transfer_keeps_the_fields_and_invents_no_state(cell, divisions):
     assert states(after) <= states(before)
     assert damage(new, after) == pytest.approx(damage(old, before), rel=1e-12)
     assert after["theta_bar"].max() == before["theta_bar"].max()
+
+
+def test_a_users_law_keeps_its_state_and_counts_no_step_twice(tmp_path):
+    case = edge_crack(
+        materials=[BRITTLE.replace(fatigue={"law": Witness()})],
+        loads=[{"on": {"y": 2}, "displacement": {"y": 0.004}}],
+        loading={"blocks": [{"cycles": 2}, {"cycles": 1, "scale": 2}], "increments_per_cycle": 4},
+        stop={},
+    )
+    result = pf.run(case, tmp_path)
+    assert "refined at time 2" in (tmp_path / "run.log").read_text()
+    frame = pyvista.read(max(tmp_path.glob("fields/*.pvtu")))
+    assert frame["cycles"] == pytest.approx(103)
+    assert frame["increments"] == pytest.approx(len(result.increments["time"]))
 
 
 def test_an_initial_crack_needs_no_nodes_of_the_coarse_mesh():

@@ -7,6 +7,8 @@ from specimens import DUCTILE, ELASTIC, bar, build, jitter, notched, stepping, u
 from support import STEEL
 
 import phasefatigue as pf
+from phasefatigue.simulation.diagnosis import diagnose
+from phasefatigue.solve.equations import Trouble
 
 FRACTURE = pf.Fracture(toughness=1000, length_scale=0.15, closure=True)
 CLOSING = ELASTIC.replace(fracture=FRACTURE)
@@ -42,6 +44,17 @@ def test_a_cut_bar_carries_compression_and_no_tension(cell, analysis, material, 
     pushed, pulled = shares_of_the_whole_bar(case, {"initial": "cut"})
     assert pushed == pytest.approx(1, abs=2e-3)
     assert np.abs(pulled).max() < 1e-4
+
+
+@pytest.mark.parametrize("strain", [-1e-3, 1e-3])
+def test_a_divergence_says_whether_cracks_were_pressed_shut(strain):
+    loading = {"monotonic": True, "increments_per_cycle": 1}
+    case = bar(
+        CLOSING, unit_mesh("quadrilateral", 2, 12), strain=strain, loading=loading, crack=ROW
+    )
+    with stepping(build(case)) as stepper:
+        list(stepper.cycle())
+        assert ("pressed shut" in diagnose(stepper, Trouble.ITERATIONS)) == (strain < 0)
 
 
 def test_a_line_of_nodes_closes_too():
