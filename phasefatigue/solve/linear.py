@@ -85,7 +85,8 @@ class LinearSolver:
         return ksp
 
     def _set_up(self, matrix: PETSc.Mat) -> int:
-        return set_up(self._ksp, matrix, self._own_options())
+        self._ksp.setOperators(matrix)
+        return set_up(self._ksp, self._own_options())
 
     def _mumps_code(self) -> int:
         """INFOG(1), which is the same on every rank; 0 for another solver."""
@@ -99,10 +100,9 @@ class LinearSolver:
         return next((margin for margin in _MARGINS if margin > present), None)
 
 
-def set_up(ksp: PETSc.KSP, matrix: PETSc.Mat, own_options: options.Options) -> int:
+def set_up(ksp: PETSc.KSP, own_options: options.Options) -> int:
     """PETSc's reason for a failure, or 0. It raises nothing for most."""
     comm = ksp.comm.tompi4py()
-    ksp.setOperators(matrix)
     try:
         with options.installed(own_options, {}), options.blaming_options():
             ksp.setUp()

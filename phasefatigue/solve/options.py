@@ -61,11 +61,10 @@ TWO_LEVELS = {
     "ksp_rtol": 1e-6,
     "ksp_max_it": 40,
     "mg_levels_ksp_type": "chebyshev",
-    # With fewer steps, L-BFGS needs many more iterations where a crack leaps through yielded metal.
-    "mg_levels_ksp_max_it": 4,
-    "mg_levels_ksp_chebyshev_esteig": "0,0.05,0,1.1",
+    "mg_levels_ksp_max_it": 3,
+    "mg_levels_ksp_chebyshev_esteig": "0,0.07,0,1.1",
     "mg_levels_esteig_ksp_type": "cg",
-    "mg_levels_pc_type": "pbjacobi",
+    "mg_levels_pc_type": "jacobi",  # in PETSc 3.25, pbjacobi keeps the first matrix's blocks
     **{f"mg_coarse_{key}": value for key, value in (MUMPS | _LOW_RANK).items()},
 }
 MULTIGRID = {

@@ -67,9 +67,9 @@ class TwoLevelSolver:
         self._coarse.setOption(PETSc.Mat.Option.SYMMETRIC, True)
         coarse_solver = self._cycle.getMGCoarseSolve()
         coarse_solver.setOperators(self._coarse)
+        self._ksp.setOperators(matrix)
         try:
-            levels = (self._ksp, matrix), (coarse_solver, self._coarse)
-            return not any(set_up(*level, self._options) for level in levels)
+            return not any(set_up(ksp, self._options) for ksp in (self._ksp, coarse_solver))
         except InputError:
             # This PETSc has no single-precision MUMPS, and would crash on freeing the attempt.
             self._ksp.incRef()

@@ -10,6 +10,7 @@ from support import python
 import phasefatigue as pf
 from phasefatigue.fem.coarsening import coarse_nodes, prolongation
 from phasefatigue.solve import choice, options
+from phasefatigue.solve.blocks import DisplacementBlock
 from phasefatigue.solve.two_level import TwoLevelSolver
 
 
@@ -68,6 +69,26 @@ def test_the_same_on_two_ranks():
     )
     done = python("-c", script, ranks=2)
     assert done.returncode == 0, done.stderr
+
+
+def test_a_refreshed_cycle_keeps_nothing_of_the_matrix_before(monkeypatch):
+    monkeypatch.setattr(choice, "_TWO_LEVELS_FROM", 0)
+    monkeypatch.setattr(choice, "_COARSE_SHARE", 1)
+    problem, random = build(cube()), np.random.default_rng(0)
+    forces, moved = random.normal(size=(2, problem.displacement.owned))
+    forces[problem.boundary.fixed] = 0
+    used, fresh = DisplacementBlock(problem), DisplacementBlock(problem)
+
+    def one_cycle(block):
+        block.refresh(plastic=False)
+        for _ in range(2):  # the first solve is CG's
+            block.solve(forces, moved)
+        assert block.refresh_cost == 15
+        return moved.copy()
+
+    one_cycle(used)
+    problem.points.trial.stiffness[:] = 10 ** random.uniform(-2, 0, len(problem.points.rows))
+    assert one_cycle(used) == pytest.approx(one_cycle(fresh), rel=1e-3, abs=1e-7)
 
 
 def test_the_coarse_level_holds_every_uniform_strain():
