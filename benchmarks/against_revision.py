@@ -25,8 +25,8 @@ def revision(folder: Path, name: str = RELEASE, mesh: Path | None = None) -> Non
 
 
 def revision_paper(folder: Path, name: str = RELEASE) -> None:
-    tiny, paper = pipe_joint.build_case("tiny"), pipe_joint.build_case("paper", cycles=1)
-    _compare("First cycle of the paper-size pipe", paper, tiny, _export(name, folder), folder)
+    tiny, paper = (pipe_joint.build_case(size) for size in ("tiny", "paper"))
+    _compare("Paper-size pipe, to rupture", paper, tiny, _export(name, folder), folder)
 
 
 def _export(name: str, folder: Path) -> Path:
