@@ -10,7 +10,7 @@ from phasefatigue.solve.two_level import TwoLevelSolver
 
 # Each counts displacement unknowns.
 _NATIVE_LIMIT = 60_000
-_COMPRESSED_FROM = 10_000
+_COMPRESSED_FROM = {2: 100_000, 3: 10_000}  # by dimension
 _TWO_LEVELS_FROM = 30_000
 _COARSE_LIMIT = 300_000
 # A coarse level with more than this share of the unknowns saves too little.
@@ -32,7 +32,7 @@ def block_options(problem: Problem) -> options.Options:
 def displacement_solver(problem: Problem) -> LinearSolver | TwoLevelSolver:
     space = problem.displacement
     free = _is_left_to_us(problem)
-    large = problem.elements.dimension == 3 and space.unknowns >= _COMPRESSED_FROM
+    large = space.unknowns >= _COMPRESSED_FROM[problem.elements.dimension]
     solver = LinearSolver(problem.comm, "u", free and large and not problem.size.iterative)
     if free and _suits_two_levels(problem):
         kept = coarse_nodes(space, problem.boundary.pins)

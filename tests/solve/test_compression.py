@@ -35,10 +35,10 @@ def test_a_compressed_factor_is_accurate_in_any_units(unit):
     assert moved == pytest.approx(np.cumsum(1 / springs), rel=1e-6, abs=0)
 
 
-def test_a_piece_that_hangs_by_a_thread_gets_the_exact_factor():
-    # In single precision 1 + 1e-9 is 1, so the piece beyond the weak spring floats.
+def test_pieces_that_hang_by_threads_get_the_exact_factor():
+    # In single precision 1 + 1e-8 is 1, so the pieces float. CG could mend just one, by luck.
     springs = np.ones(200)
-    springs[100] = 1e-9
+    springs[5::5] = 1e-8
     moved, kept = pull_chain(springs)
     assert moved == pytest.approx(np.cumsum(1 / springs), rel=1e-4)
     assert not kept
@@ -55,7 +55,12 @@ def test_any_fault_of_the_compressed_factor_leads_to_the_exact_one(fault, monkey
 
 
 @pytest.mark.parametrize(("users", "compressed"), [({}, True), ({"-u_pc_type": "lu"}, False)])
-def test_a_solid_is_compressed_unless_the_user_chooses(users, compressed, monkeypatch):
+@pytest.mark.parametrize(
+    ("cell", "analysis"), [("hexahedron", "3d"), ("quadrilateral", "plane_stress")]
+)
+def test_a_large_part_is_compressed_unless_the_user_chooses(
+    cell, analysis, users, compressed, monkeypatch
+):
     solvers = []
 
     def keep(*arguments):
@@ -63,11 +68,12 @@ def test_a_solid_is_compressed_unless_the_user_chooses(users, compressed, monkey
         return solvers[-1]
 
     monkeypatch.setattr(choice, "LinearSolver", keep)
-    monkeypatch.setattr(choice, "_COMPRESSED_FROM", 0)
+    monkeypatch.setattr(choice, "_COMPRESSED_FROM", {2: 0, 3: 0})
+    monkeypatch.setattr(choice, "_NATIVE_LIMIT", 0)
     case = bar(
         ELASTIC,
-        unit_mesh("hexahedron", 6),
-        "3d",
+        unit_mesh(cell, 6),
+        analysis,
         loading={"monotonic": True, "increments_per_cycle": 1},
         solver={"petsc_options": users},
     )
