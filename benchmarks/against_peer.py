@@ -1,14 +1,17 @@
 """Elastic fatigue of a slit square, against PhaseFieldX."""
 
+import statistics
 from importlib.util import find_spec
 from pathlib import Path
 
 import numpy as np
-from harness import HERE, NO_FILES, report, time_case, time_python, warm_caches
+from harness import HERE, NO_FILES, Cost, Timed, report, time_case, time_python, warm_caches
 
 import phasefatigue as pf
 
 CYCLES = 30
+# Our runs are short enough to be noisy, so each is timed this often before theirs, and again after.
+REPEATS = 3
 
 
 def slit_square(mesh: Path) -> pf.Case:
@@ -49,26 +52,29 @@ def peer(folder: Path, mesh: Path | None = None) -> None:
     warm_caches(case, folder)
     warm_caches(adaptive, folder)
     time_python([HERE / "peer.py", mesh, "0"], folder / "peer-warm-up")
-    before = time_case(case.replace(output=NO_FILES), folder / "ours")
+    cases = {"ours": case.replace(output=NO_FILES), "ours-adaptive": adaptive}
+    runs: dict[str, list[Timed]] = {name: [] for name in cases}
+
+    def time_ours() -> None:
+        for name in [*cases] * REPEATS:
+            runs[name].append(time_case(cases[name], folder / name))
+
+    time_ours()
     theirs = time_python([HERE / "peer.py", mesh, str(CYCLES)], folder / "peer")
-    after = time_case(case.replace(output=NO_FILES), folder / "ours")
-    adapted = time_case(adaptive, folder / "ours-adaptive")
+    time_ours()
     drawn = time_case(case, folder / "ours-with-output")
 
-    ours = (before.seconds + after.seconds) / 2
-    ratio = theirs.seconds / ours
-    figure = f"{theirs.seconds:.1f} s / {ours:.2f} s = {ratio:.1f}×"
-    report("PhaseFieldX / ours, neither writing fields", figure, "≥ 20×", ratio >= 20)
+    reactions = np.loadtxt(folder / "peer" / "peer" / "bottom.reaction", skiprows=1)
+    _compare("ours, neither writing fields", theirs, runs["ours"], 20, reactions)
     figure = f"{drawn.seconds:.2f} s, {theirs.seconds / drawn.seconds:.1f}×"
     report("The same, with ours alone writing fields and pictures", figure)
-    reactions = np.loadtxt(folder / "peer" / "peer" / "bottom.reaction", skiprows=1)
-    _compare_forces(after.result, reactions)
-    ratio = theirs.seconds / adapted.seconds
-    figure = f"{theirs.seconds:.1f} s / {adapted.seconds:.2f} s = {ratio:.1f}×"
-    report("PhaseFieldX / ours from a coarse mesh, adapting", figure, "≥ 40×", ratio >= 40)
-    _compare_forces(adapted.result, reactions)
+    _compare("ours from a coarse mesh, adapting", theirs, runs["ours-adaptive"], 40, reactions)
 
 
-def _compare_forces(ours: pf.Result, reactions: np.ndarray) -> None:
-    gap = np.abs(ours.cycles["force_max"] / np.abs(reactions[2::8, 2]) - 1).max()
+def _compare(label: str, theirs: Cost, ours: list[Timed], aim: int, reactions: np.ndarray) -> None:
+    seconds = statistics.median(run.seconds for run in ours)
+    ratio = theirs.seconds / seconds
+    figure = f"{theirs.seconds:.1f} s / {seconds:.2f} s = {ratio:.1f}×"
+    report(f"PhaseFieldX / {label}", figure, f"≥ {aim}×", ratio >= aim)
+    gap = np.abs(ours[-1].result.cycles["force_max"] / np.abs(reactions[2::8, 2]) - 1).max()
     report("Largest difference of their peak forces", f"{gap:.2%}", "≤ 3 %", gap <= 0.03)
