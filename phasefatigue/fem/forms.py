@@ -18,7 +18,8 @@ from phasefatigue.fem.spaces import Space
 from phasefatigue.material.tensor import Array
 
 # Nothing specific to one CPU, since a cluster's nodes share the cache; and no fast-math.
-_COMPILER_FLAGS = ["-O3", "-g0", "-fno-math-errno"]
+# -O3 assembles no faster, and takes most of a minute to compile a curved quadratic hexahedron.
+_COMPILER_FLAGS = ["-O2", "-ftree-vectorize", "-g0", "-fno-math-errno"]
 
 
 def compile_form(form: ufl.Form) -> dolfinx.fem.Form:
