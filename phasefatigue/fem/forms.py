@@ -18,7 +18,7 @@ from phasefatigue.fem.spaces import Space
 from phasefatigue.material.tensor import Array
 
 # Nothing specific to one CPU, since a cluster's nodes share the cache; and no fast-math.
-# -O3 assembles no faster, and takes most of a minute to compile a curved quadratic hexahedron.
+# -O3 gains 5 % at most, and takes most of a minute to compile a curved quadratic hexahedron.
 _COMPILER_FLAGS = ["-O2", "-ftree-vectorize", "-g0", "-fno-math-errno"]
 
 
