@@ -19,6 +19,7 @@ class TwoLevelSolver:
     def __init__(self, prolongation: PETSc.Mat, fallback: LinearSolver) -> None:
         self._prolongation, self._fallback = prolongation, fallback
         self._scalar: PETSc.Mat | None = None
+        self._triangle: PETSc.Mat | None = None
         self._coarse: PETSc.Mat | None = None
         self.in_use, self._trusted = True, False
         self._options = options.prefixed(_PREFIX, options.TWO_LEVELS)
@@ -32,7 +33,7 @@ class TwoLevelSolver:
             self._ksp.setFromOptions()
 
     def factorise(self, matrix: PETSc.Mat) -> None:
-        """`matrix` is stored by nodes, which multiplies fastest. Only a scalar copy coarsens."""
+        """`matrix` is stored by nodes, which assembles fastest. Only a scalar copy coarsens."""
         self._scalar = matrix.convert("aij", self._scalar or PETSc.Mat())
         self._scalar.setOption(PETSc.Mat.Option.SYMMETRIC, True)
         if rigid_modes := matrix.getNearNullSpace():
@@ -67,7 +68,10 @@ class TwoLevelSolver:
         self._coarse.setOption(PETSc.Mat.Option.SYMMETRIC, True)
         coarse_solver = self._cycle.getMGCoarseSolve()
         coarse_solver.setOperators(self._coarse)
-        self._ksp.setOperators(matrix)
+        # Smoothing is bound by the reading of the matrix, and one triangle is half as much.
+        matrix.setOption(PETSc.Mat.Option.SYMMETRIC, True)
+        self._triangle = matrix.convert("sbaij", self._triangle or PETSc.Mat())
+        self._ksp.setOperators(self._triangle)
         try:
             return not any(set_up(ksp, self._options) for ksp in (self._ksp, coarse_solver))
         except InputError:
@@ -81,6 +85,6 @@ class TwoLevelSolver:
         self._fallback.factorise(self._scalar)
 
     def _free_cycle(self) -> None:
-        for item in (self._cycle, self._ksp, self._coarse, self._prolongation):
+        for item in (self._cycle, self._ksp, self._triangle, self._coarse, self._prolongation):
             if item:
                 item.destroy()
