@@ -11,6 +11,8 @@ from phasefatigue.fem.spaces import Mask, Space
 _EDGES = np.array(basix.topology(basix.CellType.tetrahedron)[1])
 # An edge is curved if its middle lies this share of its length off the chord.
 _CURVED = 0.02
+# A cell is a sliver if its volume is below this share of a regular one's with its longest edge.
+_SLIVER = 0.15
 
 
 def coarse_nodes(space: Space, pins: Pins) -> Mask:
@@ -34,6 +36,14 @@ def coarse_nodes(space: Space, pins: Pins) -> Mask:
     for pin in pins.all:
         kept[pin.dofs // space.width] = True
     return space.anywhere(kept)
+
+
+def sliver_nodes(space: Space) -> Mask:
+    """Those of flat cells and needles, such as a cut leaves, whose error no smoother damps."""
+    corners = space.coordinates()[space.cell_nodes[:, :4]]
+    longest = np.linalg.norm(np.diff(corners[:, _EDGES], axis=2), axis=3).max(axis=(1, 2))
+    shares = np.abs(np.linalg.det(corners[:, 1:] - corners[:, :1])) * np.sqrt(2) / longest**3
+    return space.nodes_of_cells(shares < _SLIVER)
 
 
 def prolongation(space: Space, kept: Mask, fixed: np.ndarray) -> PETSc.Mat:

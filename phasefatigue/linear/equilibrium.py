@@ -10,8 +10,10 @@ from petsc4py import PETSc
 from phasefatigue.fem.rigid import rigid_modes
 from phasefatigue.fem.solid import Solid
 from phasefatigue.linear import options
+from phasefatigue.linear.coarsening import coarse_nodes, prolongation, sliver_nodes
 from phasefatigue.linear.solver import LinearSolver, constrain
 from phasefatigue.linear.trouble import IncrementFailed, Trouble
+from phasefatigue.linear.two_level import TwoLevelSolver
 from phasefatigue.material.tensor import Array
 
 # The norm of the forces out of balance, over that of the loads and reactions. A life goes with
@@ -28,6 +30,9 @@ _ACCURACY = {"multigrid": 1e-7, "compressed": 1e-3, "user's": 1e-3, "exact": 1.0
 # In displacement unknowns. Above the first a solid's factor is compressed, and below the second
 # PETSc's own Cholesky beats MUMPS in a plane.
 _COMPRESSED_FROM, _NATIVE_LIMIT = 20_000, 3_000
+# A few solves with quadratic tetrahedra are faster on two levels from the first of these sizes, if
+# the coarse level is below the second, and below that share of the whole.
+_TWO_LEVELS_FROM, _COARSE_LIMIT, _COARSE_SHARE = 100_000, 300_000, 0.4
 
 
 class Balance(NamedTuple):
@@ -41,12 +46,17 @@ class Equilibrium:
     """Solves K u = f, with supports and pins as true constraints. Every method is collective.
 
     Each answer is corrected until its forces balance. If a fast solver cannot get there, an exact
-    factor takes over; if that cannot either, `IncrementFailed` is raised.
+    factor takes over; if that cannot either, `IncrementFailed` is raised. With `few_solves`, an
+    elastic K that is quick to set up matters more than one that is quick to apply.
     """
 
-    def __init__(self, solid: Solid) -> None:
+    def __init__(self, solid: Solid, few_solves: bool = False) -> None:
         self._solid, self._comm, self._fixed = solid, solid.comm, solid.boundary.fixed
-        self._stiffness = dolfinx.fem.petsc.create_matrix(solid.forms.stiffness.form, "aij")
+        kind = _fastest_solver(solid)
+        levels = _two_levels(solid) if few_solves and kind in ("compressed", "multigrid") else None
+        self._stiffness = dolfinx.fem.petsc.create_matrix(
+            solid.forms.stiffness.form, "baij" if levels else "aij"
+        )
         self._system: PETSc.Mat | None = None
         self._right, self._left = self._stiffness.createVecs()
         pins = solid.boundary.pins.all
@@ -57,7 +67,7 @@ class Equilibrium:
         self._free_pins[:, self._fixed] = 0.0
         self._pin_products = self._comm.allreduce(self._free_pins @ self._free_pins.T)
         self.factorisations = 0
-        self._use(_fastest_solver(solid))
+        self._use(kind, levels)
 
     def factorise(self, plastic: bool = False) -> None:
         """Assemble K from the elastic tangent, or from the consistent one of the trial state."""
@@ -71,7 +81,7 @@ class Equilibrium:
         if len(self._pins):
             # These only make the matrix regular, so they need be no stiffer than the part.
             springs = solid.boundary.pins.stiffness(solid.stiffness_scale)
-            self._system.axpy(1.0, springs)
+            self._system.axpy(1.0, springs.convert(self._system.getType()))
             springs.destroy()
         constrain(self._system, self._fixed)
         if self._kind == "multigrid":
@@ -85,6 +95,8 @@ class Equilibrium:
                 raise IncrementFailed(Trouble.UNBALANCED)
             self._solver.destroy()
             self._use("exact")
+            assert self._system
+            self._system.convert("aij").setOption(PETSc.Mat.Option.SYMMETRIC, True)
             self._set_up()
         return balance
 
@@ -137,10 +149,12 @@ class Equilibrium:
         out[self._fixed] = 0.0
         return out
 
-    def _use(self, kind: str) -> None:
+    def _use(self, kind: str, levels: PETSc.Mat | None = None) -> None:
+        """With the prolongation `levels`, the solver of that `kind` is only held in reserve."""
         self._kind = kind
         with self._options():
-            self._solver = LinearSolver(self._comm, "u", compressed=kind == "compressed")
+            solver = LinearSolver(self._comm, "u", compressed=kind == "compressed")
+        self._solver = TwoLevelSolver(levels, solver, options.TO_BALANCE) if levels else solver
 
     def _set_up(self) -> None:
         with self._options():
@@ -162,6 +176,22 @@ class Equilibrium:
             ours = options.MUMPS_IN_A_PLANE
         users = solid.case.solver.petsc_options if self._kind != "exact" else {}
         return options.installed(options.prefixed("u_", ours), users)
+
+
+def _two_levels(solid: Solid) -> PETSc.Mat | None:
+    """The prolongation from a coarse level, if the mesh suits one."""
+    space, elements, solver = solid.displacement, solid.elements, solid.case.solver
+    if (
+        (elements.cell, elements.degree, solver.linear_solver) != ("tetrahedron", 2, "auto")
+        or space.unknowns < _TWO_LEVELS_FROM
+        or options.mention(solver.petsc_options, "u_")
+    ):
+        return None
+    kept = coarse_nodes(space, solid.boundary.pins) | sliver_nodes(space)
+    coarse = space.width * solid.comm.allreduce(int(kept[: space.owned_nodes].sum()))
+    if coarse > min(_COARSE_SHARE * space.unknowns, _COARSE_LIMIT):
+        return None
+    return prolongation(space, kept, solid.boundary.fixed)
 
 
 def _fastest_solver(solid: Solid) -> str:

@@ -69,6 +69,14 @@ TWO_LEVELS = {
     "mg_levels_pc_type": "jacobi",  # in PETSc 3.25, pbjacobi keeps the first matrix's blocks
     **{f"mg_coarse_{key}": value for key, value in (MUMPS | _LOW_RANK).items()},
 }
+# On top of those, for a solve that is to balance its forces at the first attempt.
+TO_BALANCE = {
+    "ksp_norm_type": "unpreconditioned",
+    "ksp_rtol": 5e-8,
+    "ksp_max_it": 80,
+    "mg_levels_ksp_max_it": 2,
+    "mg_levels_ksp_chebyshev_esteig": "0,0.1,0,1.1",
+}
 MULTIGRID = {
     "ksp_type": "cg",
     "ksp_rtol": 0.1,

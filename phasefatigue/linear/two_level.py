@@ -16,13 +16,15 @@ class TwoLevelSolver:
     does not converge, or the coarse factor fails, `fallback` takes over for good.
     """
 
-    def __init__(self, prolongation: PETSc.Mat, fallback: LinearSolver) -> None:
+    def __init__(
+        self, prolongation: PETSc.Mat, fallback: LinearSolver, more: options.Options | None = None
+    ) -> None:
         self._prolongation, self._fallback = prolongation, fallback
         self._scalar: PETSc.Mat | None = None
         self._triangle: PETSc.Mat | None = None
         self._coarse: PETSc.Mat | None = None
         self.in_use, self._trusted = True, False
-        self._options = options.prefixed(_PREFIX, options.TWO_LEVELS)
+        self._options = options.prefixed(_PREFIX, {**options.TWO_LEVELS, **(more or {})})
         self._ksp = PETSc.KSP().create(prolongation.comm)
         self._ksp.setOptionsPrefix(options.PREFIX + _PREFIX)
         self._cycle = self._ksp.getPC()

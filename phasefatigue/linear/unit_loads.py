@@ -64,7 +64,7 @@ def solve_unit_loads(solid: Solid) -> UnitLoads:
     if solid.initial:
         solid.set_displacement(none)
         forces.append(-solid.internal_forces(points.trial.undamaged_stress))
-    equilibrium, fields = Equilibrium(solid), []
+    equilibrium, fields = Equilibrium(solid, few_solves=True), []
     equilibrium.factorise()
     for k, force in zip(_loads(solid), forces, strict=True):
         means = np.array([pin.peaks[k] for pin in boundary.pins.all])

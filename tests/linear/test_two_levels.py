@@ -8,9 +8,10 @@ from specimens import DUCTILE, ELASTIC, bar, build, jitter, unit_mesh
 from support import python
 
 import phasefatigue as pf
-from phasefatigue.linear import options
+from phasefatigue.linear import equilibrium, options
 from phasefatigue.linear.coarsening import coarse_nodes, prolongation
 from phasefatigue.linear.two_level import TwoLevelSolver
+from phasefatigue.linear.unit_loads import solve_unit_loads
 from phasefatigue.phasefield.solve import choice
 from phasefatigue.phasefield.solve.blocks import DisplacementBlock
 
@@ -134,3 +135,23 @@ def test_a_part_too_large_to_factorise_falls_back_on_algebraic_multigrid(monkeyp
     result, lasted = run(cube(), monkeypatch)
     assert lasted is False
     assert result.increments["force"][-1] == pytest.approx(2159.6, rel=1e-3)
+
+
+@pytest.mark.parametrize(
+    ("fault", "lasts"),
+    [({}, True), ({"ksp_max_it": 1}, False), ({"ksp_rtol": 0.9}, False)],
+    ids=["sound", "gives way", "never balances"],
+)
+def test_unit_loads_are_those_of_the_direct_solver(monkeypatch, fault, lasts):
+    case, solvers = cracking().replace(materials=[ELASTIC]), []
+    direct = solve_unit_loads(build(case))
+    for name, value in {"_TWO_LEVELS_FROM": 0, "_COMPRESSED_FROM": 0, "_COARSE_SHARE": 1}.items():
+        monkeypatch.setattr(equilibrium, name, value)
+    monkeypatch.setattr(options, "TO_BALANCE", options.TO_BALANCE | fault)
+    destroy = equilibrium.Equilibrium.destroy
+    monkeypatch.setattr(
+        equilibrium.Equilibrium, "destroy", lambda e: solvers.append(e._solver) or destroy(e)
+    )
+    found = solve_unit_loads(build(case))
+    assert getattr(solvers[0], "in_use", False) == lasts
+    assert found.stress == pytest.approx(direct.stress, abs=1e-5 * direct.stress.max())
