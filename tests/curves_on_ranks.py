@@ -49,9 +49,24 @@ def corner_crack():
     )
 
 
+def overloaded(extension):
+    """The same crack after an overload, with a residual stress that the grips hold."""
+    growth = PARIS | {"walker": 0.5, "retardation": {"shut_off": 3, "yield_stress": 400}}
+    blocks = [{"cycles": 1, "scale": 2.2, "ratio": 0}, {"cycles": 10**8, "ratio": 0}]
+    return corner_crack().replace(
+        materials=[metal(growth=growth)],
+        loads=[{"on": {"y": 8}, "displacement": {"y": 0.008}}],
+        loading={"blocks": blocks},
+        residual_stresses=[{"stress": {"yy": 50}}],
+        stop={"crack_extension": extension},
+    )
+
+
 if __name__ == "__main__":
     folder = Path(sys.argv[1])
-    if sys.argv[2:]:
+    if sys.argv[2:] == ["overloaded"]:
+        pf.run(overloaded(0.4), folder, resume=True)
+    elif sys.argv[2:]:
         pf.run(corner_crack(), folder, resume=True)
     else:
         pf.run(holed(folder), folder / "whole")

@@ -1,7 +1,7 @@
 """What one pass of the loading does to the fronts of a cracked part."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -16,6 +16,11 @@ from phasefatigue.loading.passes import Pass
 from phasefatigue.loading.rainflow import Cycles
 from phasefatigue.material.tensor import Array
 from phasefatigue.mesh.shapes import Indices
+from phasefatigue.mesh.vectors import dots, unit
+
+# Out of step, a point keeps its count of a pass with so many rows while its K stays this well
+# correlated with the K that was counted. Peaks are flat, so the ranges are then good to 0.1 %.
+_LONG, _SAME_SIGNAL = 1000, 0.999
 
 
 class Rates:
@@ -73,6 +78,7 @@ class Drive:
     loads: Pass
     unit_k: Array
     kink: Array
+    _counts: dict[int, tuple[Array, Cycles]] = field(default_factory=dict)
 
     @classmethod
     def of(cls, modes: Array, loads: Pass, rates: Rates) -> "Drive":
@@ -116,12 +122,25 @@ class Drive:
 
     def cycles(self) -> Iterator[tuple[Indices, Cycles, Array, Array]]:
         """Points that share a count, with its cycles and their K."""
-        k, shared = self.loads.factors @ self.unit_k.T, self.loads.shared_cycles
-        every = np.arange(k.shape[1])
+        every, shared = np.arange(len(self.unit_k)), self.loads.shared_cycles
         for points in [every] if shared else every[:, None]:
-            cycles = shared or self.loads.count(k[:, points[0]])
-            ends = k[cycles.first][:, points], k[cycles.second][:, points]
-            yield points, cycles, np.maximum(*ends), np.minimum(*ends)
+            cycles = shared or self._count(points[0])
+            first, second = (self.k_at(rows, points) for rows in (cycles.first, cycles.second))
+            yield points, cycles, np.maximum(first, second), np.minimum(first, second)
+
+    def k_at(self, rows: Indices, points: Indices | int) -> Array:
+        """By row of the pass, and by point."""
+        return self.loads.factors.take(rows, axis=0) @ self.unit_k[points].T
+
+    def _count(self, point: int) -> Cycles:
+        """The drives that `toward` makes share their counts."""
+        loads, unit_k = self.loads, self.unit_k[point]
+        if len(loads.factors) < _LONG:
+            return loads.count(loads.factors @ unit_k)
+        way, known = unit(loads.variations @ unit_k), self._counts.get(point)
+        if known is None or dots(known[0], way).min() < _SAME_SIGNAL:
+            self._counts[point] = known = way, loads.count(loads.factors @ unit_k)
+        return known[1]
 
 
 def largest_k(modes: Array, factors: Array) -> Array:

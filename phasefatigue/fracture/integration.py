@@ -13,6 +13,8 @@ from phasefatigue.material.tensor import Array
 # A step is integrated in this many pieces, each at the K of its middle. K changes by about a tenth
 # in a step, so this finds a threshold or the toughness to a third of a per cent.
 _PIECES = 16
+# A long history is searched in parts, since each row meets every patch of a net section.
+_ROWS_AT_ONCE = 2000
 
 
 @dataclass(frozen=True)
@@ -141,8 +143,10 @@ def _first_break(
     peaks = used(loads.extremes).max(axis=0)
     if peaks.max() < 1:
         return math.inf, peaks >= 1
-    by_row = used(loads.factors)
-    times = np.array([loads.first_time_above(column, 1.0, after) for column in by_row.T])
+    parts = np.array_split(loads.factors, len(loads.factors) // _ROWS_AT_ONCE + 1)
+    by_row = np.vstack([used(part)[:, peaks >= 1] for part in parts])
+    times = np.full(len(peaks), math.inf)
+    times[peaks >= 1] = [loads.first_time_above(column, 1.0, after) for column in by_row.T]
     first = times.argmin()
     # All that the same peak would break go together.
     return float(times[first]), (peaks >= 1) & (

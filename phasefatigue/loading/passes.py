@@ -70,6 +70,15 @@ class Pass:
         """The own rows among which any convex function of the factors has its largest value."""
         return self.own_factors[outermost(self.own_factors)]
 
+    @cached_property
+    def variations(self) -> Array:
+        """Two square matrices, by which linear responses to the channels can be correlated.
+
+        One stands for the rows about their mean, and one for their steps, where fast channels tell.
+        """
+        both = self.factors - self.factors.mean(axis=0), np.diff(self.factors, axis=0)
+        return np.array([np.linalg.qr(rows, mode="r") for rows in both])
+
     def count(self, signal: Array) -> Cycles:
         """The cycles of one repeat, in a signal with a row for each row of `factors`."""
         weights = np.r_[np.ones(self.earlier), self.weights]

@@ -8,6 +8,7 @@ from _panels import Panel
 from curves_support import CENTRE, PARIS, metal, quarter_panel
 
 import phasefatigue as pf
+from phasefatigue.fracture import driving
 from phasefatigue.fracture.laws import LONG_CRACK, growth_law
 from phasefatigue.fracture.retardation.rate_table import tabulate
 from phasefatigue.fracture.retardation.willenborg import CycleSequence, Willenborg, march
@@ -84,6 +85,22 @@ def test_a_random_history(tmp_path):
     result = pf.run(panel({"history": tmp_path / "history.csv", "repeat": 10**5}))
     expected = by_hand(list(peaks) * 2000, 0.2) / 300
     assert result.passes_to_failure == pytest.approx(expected, rel=0.03)
+
+
+@pytest.mark.slow
+def test_two_long_channels_whose_shares_of_k_change(tmp_path, monkeypatch):
+    """A pressure near the centre loses its share as the crack grows, while counts are kept."""
+    noise = np.random.default_rng(5).normal(0.5, 0.25, (1500, 2))
+    np.savetxt(rig := tmp_path / "rig.csv", noise, delimiter=",", header="A,B", comments="")
+    loads = [
+        {"on": {"y": 90}, "displacement": {"y": 0.03}, "history": {"file": rig, "column": "A"}},
+        {"on": {"y": 0, "x": [0, 4]}, "pressure": 150, "history": {"file": rig, "column": "B"}},
+    ]
+    case = panel({"repeat": "until_failure"}, loads=loads, stop={"crack_extension": 8})
+    kept = pf.run(case).cycles_to_failure
+    monkeypatch.setattr(driving, "_LONG", np.inf)
+    fresh = pf.run(case).cycles_to_failure
+    assert kept == pytest.approx(fresh, rel=0.003) and kept != fresh
 
 
 @pytest.mark.slow

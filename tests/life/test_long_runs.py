@@ -4,7 +4,7 @@ import shutil
 
 import numpy as np
 import pytest
-from curves_on_ranks import HOLE, corner_crack, holed
+from curves_on_ranks import HOLE, corner_crack, holed, overloaded
 from curves_support import PARIS, basquin
 from handbook import edge_k
 from support import DATA, ROOT, python
@@ -40,6 +40,23 @@ def test_a_front_in_a_solid_resumes_on_two_ranks(tmp_path):
     assert done.returncode == 0, done.stderr
     # An eighth of a penny crack.
     exact = 2 * (1 - 1.3**-0.5) / (PARIS["coefficient"] * (400 / np.sqrt(np.pi)) ** 3)
+    assert pf.read_result(tmp_path).cycles_to_failure == pytest.approx(exact, rel=0.04)
+
+
+@pytest.mark.slow
+def test_an_overloads_zone_lasts_through_new_fronts_and_a_resume_on_two_ranks(tmp_path):
+    pf.run(overloaded(0.04), tmp_path)
+    done = python(SCRIPT, tmp_path, "overloaded", ranks=2)
+    assert done.returncode == 0, done.stderr
+    # Of a penny crack, whose stress goes from 50 to 250 after one peak of 490.
+    a = np.linspace(1, 1.4, 4001)
+    unit = 2 * np.sqrt(a / np.pi)
+    zone = np.maximum(1 + (490 * unit[0] / 400) ** 2 / np.pi - a, 0)
+    drop = np.maximum(400 * np.sqrt(np.pi * zone) - 250 * unit, 0) / 2
+    high, low = 250 * unit - drop, np.maximum(50 * unit - drop, 0)
+    exact = np.trapezoid(1 / (PARIS["coefficient"] * (high * (high - low)) ** 1.5), a)
+    unretarded = np.trapezoid(1 / (PARIS["coefficient"] * (250 * 200 * unit**2) ** 1.5), a)
+    assert exact > 2 * unretarded
     assert pf.read_result(tmp_path).cycles_to_failure == pytest.approx(exact, rel=0.04)
 
 

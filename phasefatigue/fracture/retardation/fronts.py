@@ -9,10 +9,9 @@ from phasefatigue.case.growth_law import FrontPoint
 from phasefatigue.fracture.driving import Drive, Rates
 from phasefatigue.fracture.laws import growth_law
 from phasefatigue.fracture.laws.short_cracks import short_crack_length, threshold_share
+from phasefatigue.fracture.retardation.order import Order
 from phasefatigue.fracture.retardation.rate_table import RateTable, tabulate
-from phasefatigue.fracture.retardation.willenborg import CycleSequence, Willenborg, march
-from phasefatigue.loading.passes import Pass
-from phasefatigue.loading.rainflow import Cycles
+from phasefatigue.fracture.retardation.willenborg import Willenborg, march
 from phasefatigue.material.tensor import Array
 
 # Points share a table while these logarithms agree so nearly: of the short crack's share of the
@@ -26,16 +25,19 @@ class RetardedFronts:
     def __init__(self, materials: list[Material], rates: Rates, state: FrontPoint) -> None:
         self._materials, self._rates, self._state = materials, rates, state
         self._tables: dict[tuple[float, ...], RateTable] = {}
+        self._orders: dict[int, Order] = {}
 
     def advance(
         self, drive: Drive, grown: Array, span: tuple[float, float], room: Array, zones: Array
     ) -> tuple[float, Array, Array]:
         """Until the span ends or a point has used up its room. Gives time, growth and zones."""
-        loads, k = drive.loads, drive.loads.factors @ drive.unit_k.T
-        inputs = {}
+        loads, inputs = drive.loads, {}
         for points, cycles, k_max, k_min in drive.cycles():
             for column, point in enumerate(points):
-                sequence = in_order(loads, cycles, k[:, point], k_max[:, column], k_min[:, column])
+                order = self._orders.get(point)
+                if not (order and order.holds_for(drive, cycles, point)):
+                    order = self._orders[point] = Order.of(drive, cycles, point)
+                sequence = order.sequence(drive, point, k_max[:, column], k_min[:, column])
                 table = self._table(point, grown, float(sequence.k_max.max(initial=0.0)))
                 inputs[point] = self._model(point, grown[point]), table, sequence
         start, end = (float(time - loads.start) for time in span)
@@ -71,28 +73,3 @@ class RetardedFronts:
         if key not in self._tables:
             self._tables[key] = tabulate(rate, largest_k)
         return self._tables[key]
-
-
-def in_order(loads: Pass, cycles: Cycles, k: Array, k_max: Array, k_min: Array) -> CycleSequence:
-    """A rainflow count finds a large cycle late, so each is moved back to its peak.
-
-    `k` has a value for each row of the pass. A long row of a spectrum stays where it is.
-    """
-    own = k[loads.earlier :]
-    rows = np.where(k[cycles.first] == k_max, cycles.first, cycles.second) - loads.earlier
-    rows = np.where(cycles.counts > 1, cycles.when - loads.earlier, rows)
-    if loads.steady:  # a peak of the repeat before comes again in this one
-        for cycle in np.flatnonzero(rows < 0):
-            rows[cycle] = len(own) - 1 - np.abs(own - k_max[cycle])[::-1].argmin()
-    zone_k = np.where(cycles.counts > 1, k_max, np.where(rows < 0, 0.0, own[rows.clip(0)]))
-    # Half cycles that are given back go first, so that no crack seems to go too far for a while.
-    order = np.lexsort((cycles.counts, rows))
-    rows, counts = rows[order].clip(0), cycles.counts[order].astype(float)
-    # The cycles of one row share its time.
-    sizes = np.abs(counts)
-    totals = np.bincount(rows, sizes, len(own))
-    time_of_one = np.diff(loads.times, prepend=0.0)[rows] / totals[rows]
-    ends = loads.times[rows] - time_of_one * (np.cumsum(totals)[rows] - np.cumsum(sizes))
-    starts = ends - time_of_one * sizes
-    columns = starts, ends, counts, k_max[order], k_min[order], zone_k[order]
-    return CycleSequence(float(loads.period), *columns)
