@@ -11,6 +11,7 @@ from dataclasses import replace
 import numpy as np
 
 from phasefatigue.case import Material, Plasticity
+from phasefatigue.case.cyclic_curve import handbook_constants
 from phasefatigue.initiation.history import StressHistory
 from phasefatigue.jit import inlined, kernel
 from phasefatigue.material.principal import principal_direction, principal_values
@@ -34,6 +35,8 @@ from phasefatigue.material.tensor import (
 # The cyclic curve is followed between these plastic strains, in so many straight pieces. That is
 # good to 0.01 %. Beyond the last, the stress stays and the strain follows Neuber's hyperbola.
 _PLASTIC_STRAINS, _PIECES = (1e-8, 1.0), 2000
+# A power law has no yield stress, so it is elastic up to the stress of this plastic strain.
+_FIRST_YIELD = 1e-7
 # A principal stress below this share of the largest shows no constraint.
 _UNCONSTRAINED = 1e-6
 
@@ -41,7 +44,17 @@ type Curve = tuple[Array, float, float, float, float]
 
 
 def cyclic_stress(plasticity: Plasticity, plastic_strain: Array) -> Array:
-    """The stress amplitude of a settled loop with this amplitude of plastic strain."""
+    """The stress amplitude of a settled loop with this amplitude of plastic strain.
+
+    Terms that stand for K′ and n′ miss those by up to 2 %, so the constants themselves are used.
+    """
+    terms = ((term.modulus, term.recovery) for term in plasticity.backstresses)
+    is_kinematic = plasticity.backstresses and not plasticity.isotropic
+    if known := is_kinematic and handbook_constants(
+        plasticity.yield_stress, *zip(*terms, strict=True)
+    ):
+        strength, exponent = known
+        return strength * np.maximum(plastic_strain, _FIRST_YIELD) ** exponent
     settled = plasticity.yield_stress + sum(t.saturation for t in plasticity.isotropic if t.rate)
     stress = np.full(plastic_strain.shape, settled)
     for term in plasticity.backstresses:

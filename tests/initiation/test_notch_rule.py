@@ -24,12 +24,6 @@ PULL = np.eye(6)[0]
 QUIET = {"pictures": False, "fields": False}
 
 
-@pytest.fixture
-def exact_curve(monkeypatch):
-    """In place of the hardening terms, which follow K′ and n′ only to 2 %."""
-    monkeypatch.setattr(notch_rule, "cyclic_stress", lambda _, p: K * np.maximum(p, 1e-8) ** N)
-
-
 def local(stress):
     elastic = StressHistory(stress[None], elastic_strain(stress, E, 0.3)[None], None)
     found = notch_rule.NeubersRule(METAL)(elastic)
@@ -44,19 +38,89 @@ def neuber(elastic):
     return np.sign(elastic) * np.array([stress, strain(stress)])
 
 
-def test_a_rise_and_its_undoing(exact_curve):
+def test_a_rise_and_its_undoing():
     stress, strain = local(np.outer([600, 0], PULL))
     assert [*stress[:, 0], strain[0, 0]] == pytest.approx([400.9, -156.6, 0.004359], rel=5e-4)
     assert not stress[:, 1:].any()
 
 
-def test_the_hardening_terms_stand_for_the_handbook_curve():
-    stress, strain = local(np.outer([600], PULL))
-    assert [stress[0, 0], strain[0, 0]] == pytest.approx([400.9, 0.004359], rel=0.018)
+@pytest.mark.parametrize("exponent", [0.01, 0.076, 0.187, 0.5])
+def test_a_stored_case_still_has_the_handbook_curve(exponent):
+    stored = pf.Plasticity(cyclic_strength=K, cyclic_exponent=exponent).model_dump()
+    strains = np.geomspace(1e-6, 0.2, 30)
+    found = notch_rule.cyclic_stress(pf.Plasticity(**stored), strains)
+    assert found == pytest.approx(K * strains**exponent, rel=1e-4)
+
+
+def test_hardening_terms_of_ones_own_are_kept():
+    found = notch_rule.cyclic_stress(pf.Plasticity(**HARDENING), np.array([0, 0.002, 1]))
+    assert found == pytest.approx([250, 250 + 200 * np.tanh(0.6), 450])
+
+
+def coupon_under(folder, levels, criterion, analysis="plane_stress"):
+    np.savetxt(folder / "history.csv", levels, header="factor", comments="")
+    metal = steel(NEUBER | {"criterion": criterion}, plasticity=CYCLIC).replace(youngs_modulus=E)
+    keys = {
+        "loads": [{"on": {"y": 1}, "traction": {"y": 1}}],
+        "loading": {"history": folder / "history.csv", "repeat": "until_failure"},
+        "output": QUIET,
+    }
+    return pf.run(bar(metal, unit_mesh("quadrilateral", 2), analysis, **keys))
+
+
+def loops_in_a_run(folder, levels, analysis="plane_stress"):
+    """The least and the largest stress and strain of each loop of a pass, the lowest peak first."""
+    seen = []
+
+    class Watching(pf.DamageParameter):
+        def damage(self, history, curve):
+            cycles = history.count(history.strain[..., 1])
+            ends = [np.sort(cycles.ends(t[..., 1]), 0) for t in (history.stress, history.strain)]
+            seen.append(np.vstack(ends)[:, 0, cycles.counts[0] == 1].T)
+            return cycles.add_up(curve.damage(np.ptp(ends[1], axis=0) / 2))
+
+    coupon_under(folder, levels, Watching(), analysis)
+    return seen[-1][np.argsort(seen[-1][:, 1])]
+
+
+# The loops of pyLife 2.3.1's FKMNonlinearDetector in a second pass through these levels, with
+# ExtendedNeuber and K_p = 10,000, which is the plain rule.
+LEVELS = [900, -500, 600, -100, 400, -800, 200, -300]
+PYLIFE = np.array(
+    [
+        [-230.32, 252.96, 0.0010344, 0.0035456],
+        [-185.08, 298.20, -0.0029341, -0.0004229],
+        [-386.76, 387.59, -0.0027016, 0.0048839],
+        [-445.34, 462.48, -0.0069516, 0.0085021],
+    ]
+)
+
+
+def test_a_run_has_the_loops_of_pylife(tmp_path):
+    assert loops_in_a_run(tmp_path, LEVELS) == pytest.approx(PYLIFE, rel=1e-3)
+
+
+def test_a_run_has_the_life_of_those_loops(tmp_path):
+    def life(product):
+        return brentq(
+            lambda n: 900 * n**-0.1 * (900 / E * n**-0.1 + 0.3 * n**-0.5) - product, 1, 1e12
+        )
+
+    products = PYLIFE[:, 1] * (PYLIFE[:, 3] - PYLIFE[:, 2]) / 2
+    expected = 1 / sum(2 / life(product) for product in products)
+    found = coupon_under(tmp_path, LEVELS, "swt").passes_to_failure
+    assert found == pytest.approx(expected, rel=0.01)
+
+
+def test_a_run_has_the_loops_of_neuber_and_of_hoffmann_and_seeger(tmp_path):
+    (loop,) = loops_in_a_run(tmp_path, [600, 0])
+    assert loop[[0, 1, 3]] == pytest.approx([-156.6, 400.9, 0.004359], rel=1e-3)
+    (loop,) = loops_in_a_run(tmp_path, np.array([600, -600]) / np.sqrt(0.79), "plane_strain")
+    assert loop[[1, 3]] == pytest.approx([460.5, 0.004163], rel=1e-3)
 
 
 @pytest.mark.parametrize("sign", [1, -1])
-def test_plane_strain_follows_hoffmann_and_seeger_in_any_frame(exact_curve, sign):
+def test_plane_strain_follows_hoffmann_and_seeger_in_any_frame(sign):
     turn = np.linalg.qr(np.random.default_rng(0).normal(size=(3, 3)))[0]
     tensor = turn @ np.diag([1, 0.3, 0]) @ turn.T
     unit = tensor[[0, 1, 2, 0, 1, 0], [0, 1, 2, 1, 2, 2]]
@@ -66,7 +130,7 @@ def test_plane_strain_follows_hoffmann_and_seeger_in_any_frame(exact_curve, sign
     assert [stress[2] / stress[0], strain[1] / strain[0]] == pytest.approx([0, 0], abs=1e-6)
 
 
-def test_a_closed_loop_resumes_the_branch_that_it_interrupted(exact_curve):
+def test_a_closed_loop_resumes_the_branch_that_it_interrupted():
     levels = np.random.default_rng(1).normal(50, 300, 200)
     expected = []
     for row, level in enumerate(levels):
@@ -84,7 +148,7 @@ def test_a_closed_loop_resumes_the_branch_that_it_interrupted(exact_curve):
     assert strain[:, 0] == pytest.approx(np.array(expected)[:, 1], abs=1e-6)
 
 
-def test_a_circular_path_settles_near_the_cyclic_curve(exact_curve):
+def test_a_circular_path_settles_near_the_cyclic_curve():
     angles = np.linspace(0, 40 * np.pi, 2001)
     path = 600 * (np.outer(np.cos(angles), PULL) + np.outer(np.sin(angles), np.eye(6)[3] / 3**0.5))
     stress = local(path)[0]
@@ -127,11 +191,11 @@ def holed(folder, stress, life, ratio=-1):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize(("stress", "ratio", "least"), [(150, -1, 0.5), (200, 0, 0.45)])
-def test_a_hole_lasts_a_little_less_than_with_solved_plasticity(tmp_path, stress, ratio, least):
-    """At R = 0 it gives 0.49: solved cycles relax the mean stress, and the rule keeps it."""
+@pytest.mark.parametrize(("stress", "ratio"), [(150, -1), (200, 0)])
+def test_a_hole_lasts_a_little_less_than_with_solved_plasticity(tmp_path, stress, ratio):
+    """At R = 0 only just: solved cycles relax the mean stress to 32, and the rule keeps 121."""
     rule, solved = (started(holed(tmp_path, stress, life, ratio)) for life in (NEUBER, MANSON))
-    assert least < rule.time / solved.time < 1.05
+    assert 0.5 < rule.time / solved.time < 1.05
 
 
 @pytest.mark.slow
