@@ -176,7 +176,7 @@ class Initiation:
         apart = float(np.ptp(places, axis=0).sum()) if len(places) else 0.0
         tree = KDTree(np.c_[places, apart * materials])
         found = tree.query(np.c_[sites.places[live], apart * sites.materials[live]])[1]
-        miner.watch(live, Response(stress[found], strain[found], sites.materials[live]))
+        miner.watch(live, Response(stress[found], strain[found], sites.materials[live]), rough=True)
 
     def advance(self, until: float) -> list[Start]:
         """Add damage up to `until` or to the next start, whichever comes first."""
@@ -190,7 +190,7 @@ class Initiation:
         starts = miner.starts(self.time, _WITH_A_LATER)
         if starts:  # each place starts only once
             sound = np.flatnonzero(miner.sums[miner.live] < 1 - _WITH_A_LATER)
-            miner.watch(miner.live[sound], miner.response[sound])
+            miner.watch(miner.live[sound], miner.response[sound], rough=True)
         return starts
 
     def miner_sums_at(self, places: Array) -> Array:

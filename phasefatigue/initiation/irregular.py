@@ -76,3 +76,11 @@ def _shapes(
                     onward += step * (path[b, k] - path[a, k])
                 widest = max(widest, square - onward * onward / chord)
             ratios[point, cycle] = math.sqrt(1 + _CIRCLE * min(4 * widest / chord, 1.0))
+
+
+def path_ratios(chords: Array, steps: Array) -> Array:
+    """As in a count, for cycles that are known only by a few `steps` from their starts."""
+    squares = (chords**2).sum(axis=-1).clip(1e-300)
+    onward = (steps @ chords[..., None])[..., 0]
+    widest = ((steps**2).sum(axis=-1) - onward**2 / squares[..., None]).max(axis=-1)
+    return np.sqrt(1 + _CIRCLE * (4 * widest / squares).clip(0.0, 1.0))

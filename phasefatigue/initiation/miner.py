@@ -53,9 +53,12 @@ class MinerSums:
         self._paths: dict[tuple[int, bool], Path] = {}
         self.watch(np.arange(len(sites)), response)
 
-    def watch(self, live: Indices, response: Response) -> None:
-        """`response` is that of the sites `live`; the others' sums stand still."""
-        self.live, self.response = live, response
+    def watch(self, live: Indices, response: Response, rough: bool = False) -> None:
+        """`response` is that of the sites `live`; the others' sums stand still.
+
+        It is `rough` if it was taken from the nearest nodes of another mesh.
+        """
+        self.live, self.response, self._rough = live, response, rough
         self._rates: dict[tuple[int, bool], Array] = {}
 
     def rates(self, one: Pass) -> Array:
@@ -67,7 +70,7 @@ class MinerSums:
                 steady = self._passes.steady(one.start)
                 if largest(self._comm, rates := self.rates(steady)) < _ONE_OF_MANY:
                     return rates
-            damage = self.response.damage(self._comm, self.criteria, self._path(one))
+            damage = self.response.damage(self._comm, self.criteria, self._path(one), self._rough)
             self._rates = dict([*self._rates.items(), (key, damage.clip(0.0))][-2:])
         return self._rates[key]
 

@@ -8,8 +8,9 @@ from collections.abc import Iterator
 import numpy as np
 
 from phasefatigue.initiation.history import CountedCycles, Counting
-from phasefatigue.initiation.irregular import count_by_axes
+from phasefatigue.initiation.irregular import count_by_axes, path_ratios
 from phasefatigue.initiation.tensors import TO_DEVIATOR
+from phasefatigue.jit import kernel
 from phasefatigue.loading.passes import outermost
 from phasefatigue.loading.rainflow import Indices
 from phasefatigue.material.tensor import Array
@@ -26,7 +27,8 @@ class Screening:
     def __init__(self, factors: Array, counting: Counting) -> None:
         scores, sizes, modes = np.linalg.svd(factors - factors.mean(axis=0), full_matrices=False)
         real = sizes > 1e-9 * sizes[0]
-        self._scores, self._modes = scores[:, real], (sizes[:, None] * modes)[real]
+        self._scores = np.ascontiguousarray(scores[:, real])
+        self._modes = (sizes[:, None] * modes)[real]
         self._counting, self._corners = counting, outermost(factors)
         self._drawn: dict[bytes, tuple[Indices, Array, Array]] = {}
 
@@ -40,18 +42,24 @@ class Screening:
         deviators = self._modes @ stress @ TO_DEVIATOR
         squares, axes = np.linalg.eigh(deviators @ deviators.transpose(0, 2, 1))
         sizes = np.sqrt(squares.clip(0.0) / squares.sum(axis=1, keepdims=True).clip(1e-300))
-        metrics = np.rint(_STEPS * (axes * sizes[:, None]) @ axes.transpose(0, 2, 1)).astype(int)
+        exact = (axes * sizes[:, None]) @ axes.transpose(0, 2, 1)
+        metrics = np.rint(_STEPS * exact).astype(int)
         kinds, kind_of = np.unique(metrics, axis=0, return_inverse=True)
         for kind, metric in enumerate(kinds):
             if (key := metric.tobytes()) not in self._drawn:
                 self._drawn[key] = self._draw(metric if metric.any() else np.eye(len(metric)))
-            ends, counts, ratios = self._drawn[key]
+            ends, counts, strays = self._drawn[key]
+            points = np.flatnonzero(kind_of.ravel() == kind)
+            # Damage goes with a high power of the path's length, so each point measures its own.
+            chords = (self._scores[ends[1, 0]] - self._scores[ends[0, 0]]) @ exact[points]
+            ratios = path_ratios(chords, strays @ exact[points, None])
             rows = np.union1d(ends, self._corners if in_order else 0)
             first, second = np.searchsorted(rows, ends)
             cycles = CountedCycles(first, second, counts, ratios, second, len(rows))
-            yield np.flatnonzero(kind_of.ravel() == kind), rows, cycles
+            yield points, rows, cycles
 
     def _draw(self, metric: Array) -> tuple[Indices, Array, Array]:
+        """The cycles' end rows and counts, and the steps by which they stray from their chords."""
         path = (self._scores @ metric)[None]
         cycles = count_by_axes(path, self._counting)
         ranges = np.linalg.norm(np.subtract(*cycles.ends(path)), axis=2) * cycles.path_ratio
@@ -59,9 +67,36 @@ class Screening:
         weights = (ranges[0, order] / ranges.max(initial=1e-300)) ** _POWER
         harm = np.cumsum(cycles.counts[0, order].clip(0.0) * weights)
         if not harm.any():
-            return np.zeros((2, 1, 1), np.int64), np.zeros((1, 1)), np.ones((1, 1))
+            return np.zeros((2, 1, 1), np.int64), np.zeros((1, 1)), np.zeros((1, 1, len(metric)))
         marks = (np.arange(_DRAWN) + 0.5) / _DRAWN * harm[-1]
         drawn, times = np.unique(np.searchsorted(harm, marks), return_counts=True)
         counts, drawn = times * harm[-1] / (_DRAWN * weights[drawn]), order[drawn]
         ends = np.array([cycles.first[:, drawn], cycles.second[:, drawn]])
-        return ends, counts[None], cycles.path_ratio[:, drawn]
+        strays = np.zeros((len(drawn), 2 * len(metric), len(metric)))
+        _find_strays(self._scores, ends[0, 0], ends[1, 0], np.empty((2, len(metric))), strays)
+        # Only the cycles of the first axis bear a length, and a straight path has no other axis.
+        bent = cycles.path_ratio[0] > 1 + 1e-9
+        strays[~bent[drawn] & bent.any()] = 0.0
+        return ends, counts[None], strays
+
+
+@kernel
+def _find_strays(path: Array, first: Indices, second: Indices, most: Array, steps: Array) -> None:
+    """For each cycle, its steps to the rows farthest from its chord, both ways along each axis."""
+    width = path.shape[1]
+    for cycle in range(len(first)):
+        a, b, chord = first[cycle], second[cycle], 0.0
+        for k in range(width):
+            chord += (path[b, k] - path[a, k]) ** 2
+            most[0, k] = most[1, k] = 0.0
+        for row in range(a + 1, b):
+            onward = 0.0
+            for k in range(width):
+                onward += (path[row, k] - path[a, k]) * (path[b, k] - path[a, k]) / chord
+            for k in range(width):
+                aside = path[row, k] - path[a, k] - onward * (path[b, k] - path[a, k])
+                side = int(aside < 0)
+                if abs(aside) > most[side, k]:
+                    most[side, k] = abs(aside)
+                    for j in range(width):
+                        steps[cycle, 2 * k + side, j] = path[row, j] - path[a, j]

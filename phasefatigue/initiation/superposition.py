@@ -115,36 +115,48 @@ class Response:
     def history(self, path: Path) -> StressHistory:
         return StressHistory(*self.along(path.factors), path.counting)
 
-    def damage(self, comm: MPI.Comm, criteria: Criteria, path: Path) -> Array:
-        """At each point, of the whole path. Collective."""
+    def damage(self, comm: MPI.Comm, criteria: Criteria, path: Path, rough: bool = False) -> Array:
+        """At each point, of the whole path. Collective.
+
+        A `rough` stress is not worth a full count of a long path out of step, even at its worst.
+        """
         if len(path.factors) <= _LONG:
             return self._weigh(comm, criteria, path)
-        in_order = any(criterion.notch_rule for criterion in criteria.values())
         if isinstance(path.counting, Counting):
-            return self._screened(comm, criteria, path, in_order)
+            if comm.allreduce(len(self.materials)) * len(path.factors) <= _AFFORDABLE:
+                return self._weigh(comm, criteria, path)
+            if rough:
+                return self._estimated(comm, criteria, path, (1.0,))[0]
+            return self._screened(comm, criteria, path)
+        in_order = _has_memory(criteria)
         damage = self._weigh(comm, criteria, path.rough(in_order))
         matter = np.flatnonzero(damage >= _HARMLESS * largest(comm, damage))
         damage[matter] = self[matter]._weigh(comm, criteria, path.merged(_ALIKE, in_order))
         return damage
 
-    def _screened(self, comm: MPI.Comm, criteria: Criteria, path: Path, in_order: bool) -> Array:
+    def _screened(self, comm: MPI.Comm, criteria: Criteria, path: Path) -> Array:
         """Out of step: counted in full where it may be the largest, and estimated elsewhere."""
-        if comm.allreduce(len(self.materials)) * len(path.factors) <= _AFFORDABLE:
-            return self._weigh(comm, criteria, path)
-        damage, at_most = np.zeros((2, len(self.materials)))
-        with shared_errors(comm):
-            for points, rows, cycles in path.screening.groups(self.stress[:, :-1], in_order):
-                short, own = Path(path.factors[rows], cycles), self[points]
-                higher = replace(own, stress=_MARGIN * own.stress, strain=_MARGIN * own.strain)
-                damage[points], at_most[points] = (
-                    r._weigh_here(criteria, short) for r in (own, higher)
-                )
+        damage, at_most = self._estimated(comm, criteria, path, (1.0, _MARGIN))
         waiting, worst = at_most > 0, 0.0
         # The likeliest points come first, so that their true damage can rule out the others.
         while (top := largest(comm, at_most * waiting)) > worst:
             now = np.flatnonzero(waiting & (at_most > max(worst, top / 2)))
             damage[now], waiting[now] = self[now]._weigh(comm, criteria, path), False
             worst = max(worst, largest(comm, damage[now]))
+        return damage
+
+    def _estimated(
+        self, comm: MPI.Comm, criteria: Criteria, path: Path, scales: tuple[float, ...]
+    ) -> Array:
+        """From drawn cycles, by the scale on the stress and by point."""
+        damage = np.zeros((len(scales), len(self.materials)))
+        groups = path.screening.groups(self.stress[:, :-1], _has_memory(criteria))
+        with shared_errors(comm):
+            for points, rows, cycles in groups:
+                short, own = Path(path.factors[rows], cycles), self[points]
+                for row, scale in zip(damage, scales, strict=True):
+                    scaled = replace(own, stress=scale * own.stress, strain=scale * own.strain)
+                    row[points] = scaled._weigh_here(criteria, short)
         return damage
 
     def _weigh(self, comm: MPI.Comm, criteria: Criteria, path: Path) -> Array:
@@ -158,3 +170,7 @@ class Response:
             for part in (points[k : k + size] for k in range(0, len(points), size)):
                 damage[part] = criterion.damage(self[part].history(path)).sum(axis=1)
         return damage
+
+
+def _has_memory(criteria: Criteria) -> bool:
+    return any(criterion.notch_rule for criterion in criteria.values())
