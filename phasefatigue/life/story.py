@@ -153,7 +153,7 @@ def short_crack_warning(stage: Stage) -> str:
         "sharp notches; see whether it still stops with a larger life.crack_size."
         if length
         else "That is the threshold of a long crack, and short ones grow below it. Give "
-        "growth.short_crack_length, or life.endurance_limit from which it follows."
+        "growth.short_crack_length a positive value."
     )
     return (
         f"Do not rely on this survival: a crack started, and the threshold stopped it at a size of "

@@ -85,6 +85,8 @@ def test_the_length_follows_from_the_endurance_limit():
     growth = PARIS | {"threshold": 200, "walker_negative": 1}
     material = metal(LIFE | {"endurance_limit": 200}, growth)
     assert short_crack_length(material) == pytest.approx(0.0796, rel=1e-3)
+    unlimited = metal({"strength": 200 * 2e6**0.1, "strength_exponent": -0.1}, growth)
+    assert short_crack_length(unlimited) == pytest.approx(0.0796, rel=1e-3)
 
 
 def test_a_table_by_ratio_gives_back_walkers_law():
@@ -132,7 +134,7 @@ def test_a_started_crack_that_a_threshold_stops_is_no_calm_survival():
         stop = {"crack_extension": 2.5}
         return pf.run(quarter_panel(metal(life, growth | keys), loading, crack={}, stop=stop))
 
-    stopped = run()
+    stopped = run(short_crack_length=0)
     assert stopped.status == "completed"
     assert any("short ones grow below it" in line for line in stopped.summary["warnings"])
-    assert run(short_crack_length=1).status == "failed_specimen"
+    assert run().status == "failed_specimen"

@@ -7,10 +7,13 @@ import numpy as np
 from phasefatigue.case import Material
 from phasefatigue.case.growth_law import FrontPoint, GrowthLaw
 from phasefatigue.case.units import SYSTEMS
+from phasefatigue.initiation.life_curve import life_amplitude
 from phasefatigue.material.tensor import Array
 
 # In millimetres: the length with which NASGRO's thresholds were fitted.
 _NASGRO_LENGTH = 0.0381
+# A life curve's strength at this life stands in for an endurance limit that it does not have.
+_LONG_LIFE = 1e6
 
 
 def threshold_share(size: Array, length: float) -> Array:
@@ -28,10 +31,13 @@ def short_crack_length(material: Material) -> float:
         return (growth and growth.short_crack_length) or 0.0
     if growth.nasgro:
         return _NASGRO_LENGTH / SYSTEMS[material.units].millimetres if material.units else 0.0
-    if not (life and life.endurance_limit):
+    if not life:
         return 0.0
+    modulus = material.youngs_modulus
+    strength = float(life_amplitude(life, modulus, _LONG_LIFE)) * (modulus if life.in_strain else 1)
+    limit = life.endurance_limit or strength
     # The limit is a fully reversed amplitude, so it goes with Kmax at the threshold for R = −1.
-    return (growth.threshold / 2**growth.walker_negative / life.endurance_limit) ** 2 / math.pi
+    return (growth.threshold / 2**growth.walker_negative / limit) ** 2 / math.pi
 
 
 class Lengthened(GrowthLaw):
