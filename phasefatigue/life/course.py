@@ -12,6 +12,7 @@ import numpy as np
 from phasefatigue.fracture.cracked_part import PartCutter
 from phasefatigue.fracture.growth import CrackGrowth, Step
 from phasefatigue.fracture.integration import Advance, integrate
+from phasefatigue.fracture.overlap import overlap_warning
 from phasefatigue.fracture.shapes.crack import Crack
 from phasefatigue.fracture.stage import Stage
 from phasefatigue.initiation.hot_spots import load_corners
@@ -38,10 +39,6 @@ from phasefatigue.storage.summary import COLLAPSE, Failure, Outcome
 
 # Once two steps of rising K take less than this share of the life, new cracks cannot shorten it.
 _NEAR_THE_END = 0.01
-_TOUGHNESS = "K reached the toughness."
-_NET_SECTION = "The net section yielded."
-_THROUGH = "A crack ran right through its ligament, though other material still holds the part."
-_APART = "The specimen came apart: a crack cut it in two."
 
 
 class Course:
@@ -62,8 +59,7 @@ class Course:
         fatigues = [material.fatigue for material in self._case.materials]
         self._starts_cracks = any(fatigue.life for fatigue in fatigues)
         self._grows_cracks = any(fatigue.growth for fatigue in fatigues)
-        self._forced = not solid.boundary.gauges[self._case.leading_load].prescribes_displacement
-        self._stops = Stops(solid)
+        self._stops = Stops(solid, run.journal)
         self._given: list[Crack] = []
         if self._case.crack.is_given:
             self._given = origins.given_cracks(
@@ -258,6 +254,10 @@ class Course:
             )
             return
         step = self._growth.plan(start, start - self.story.first_crack)
+        if "overlap" not in self._journal.warnings:
+            corners = step.plan.loads.extremes
+            warning = overlap_warning(stage.part, corners, lambda: self._initiation.units)
+            self._journal.warn("overlap", warning)
         room = self._stops.room(stage, step, self.story)
         advance = self._growth.carry_out(step, (start, end), room)
         if (until := self._count_through(step, advance)) < advance.time:
@@ -271,16 +271,14 @@ class Course:
         self.story.add_step(stage, step, advance.time - start)
         self.time = advance.time
         stopped = self._stops.reason_within(stage, step, advance, self.story)
-        breaks = advance.yields or (
-            self._forced and (advance.unstable & ~self._growth.may_snap()).any()
-        )
+        breaks = self._stops.reason_to_break(self._growth, advance)
         self.story.extension = max(
             self.story.extension, self._stops.reach_after(stage, advance, self.story)
         )
         self._growth.accept(step, advance, advance.unstable & (not breaks))
         self._arrive()
-        if breaks or stopped:
-            self._fail(stopped or (_NET_SECTION if advance.yields else _TOUGHNESS))
+        if reason := stopped or breaks:
+            self._fail(reason)
         self._judge(bool(advance.unstable.any()), stage)
 
     def _count_through(self, step: Step, advance: Advance) -> float:
@@ -314,7 +312,7 @@ class Course:
             and len(set(stage.front.crack)) >= origins.MOST_CRACKS[self._dimension]
         ):
             return True
-        if len(steps := self.story.steps[-2:]) < 2 or not (self._forced and len(stage.front)):
+        if len(steps := self.story.steps[-2:]) < 2 or not (self._stops.forced and len(stage.front)):
             return False
         is_running = steps[1].delta_k > 1.1 * steps[0].delta_k and steps[0].grows
         return is_running and sum(step.cycles for step in steps) < _NEAR_THE_END * self.time
@@ -335,36 +333,10 @@ class Course:
 
     def _judge(self, unstable: bool = False, before: Stage | None = None) -> None:
         """Of the present stage, which the cracks may have reached by an `unstable` front."""
-        stage = self._growth.stage
-        assert stage
-        one_ended = self._forced and before is not None and _ended(stage) > _ended(before)
-        # An idle flaw elsewhere must not keep the part alive.
-        runs_out = self._forced and (
-            not len(stage.front) or (one_ended and self._growth.stands_still(self.time))
-        )
-        # Only a life curve can say what follows, and a wall under pressure leaks.
-        is_final = not self._starts_cracks or any(load.pressure for load in self._case.loads)
-        if unstable and runs_out:
-            self._fail(_TOUGHNESS)
-        elif not stage.part.units:
-            self._fail(_APART)
-        elif reason := self._stops.reason_at(stage.part.units, self.story):
+        if not self.failure and (
+            reason := self._stops.reason_at(self._growth, self.story, self.time, unstable, before)
+        ):
             self._fail(reason)
-        elif runs_out:
-            if is_final:
-                return self._fail(_THROUGH)
-            warning = (
-                f"After {self.time:.6g} cycles every growing crack has run out into a surface, and "
-                "other material still holds the part. If that ligament matters, the life ends "
-                "there."
-            )
-            self._journal.warn("through", warning)
-        elif one_ended and is_final and not self.failure:
-            warning = (
-                f"After {self.time:.6g} cycles a crack has run out into a surface, and the run "
-                "follows the others. If that ligament matters, the life ends there."
-            )
-            self._journal.warn("one through", warning)
 
     def _fail(self, reason: str, time: float | None = None) -> None:
         self.failure = self.failure or Failure(float(self.time if time is None else time), reason)
@@ -395,8 +367,3 @@ class Course:
 
     def _has_grown(self) -> bool:
         return sum(step.grows for step in self.story.steps) > 1
-
-
-def _ended(stage: Stage) -> int:
-    """How many cracks have no front left."""
-    return len(stage.part.cracks) - len(set(stage.front.crack))

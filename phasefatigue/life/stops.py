@@ -1,33 +1,43 @@
-"""The criteria of `[stop]` for sharp cracks: their extension, and the loss of force."""
+"""Why a life with sharp cracks ends: the part breaks, or a criterion of `[stop]` is met."""
 
 import numpy as np
 from scipy.spatial import KDTree
 
 from phasefatigue.fem.solid import Solid
-from phasefatigue.fracture.growth import Step
+from phasefatigue.fracture.growth import CrackGrowth, Step
 from phasefatigue.fracture.integration import Advance
 from phasefatigue.fracture.stage import Stage
 from phasefatigue.life.story import Story
 from phasefatigue.linear.unit_loads import UnitLoads
 from phasefatigue.material.tensor import Array
+from phasefatigue.recording.journal import Journal
 
 # A displaced part that has lost this share of its force has come apart.
 _SEPARATED = 0.99
 _ROUNDING = 1 - 1e-6
 # Cracks whose reaches differ by this share of the allowed extension have lives that differ as much.
 _HEAD_START = 0.03
+_TOUGHNESS = "K reached the toughness."
+_NET_SECTION = "The net section yielded."
+_THROUGH = "A crack ran right through its ligament, though other material still holds the part."
+_APART = "The specimen came apart: a crack cut it in two."
 
 
 class Stops:
     """Crack extension is the longest way that any point of a front has come.
 
-    With `crack.origin` it is the greatest distance of one from that set. All here is collective.
+    With `crack.origin` it is the greatest distance of one from that set. `forced` says that the
+    leading load is a force, which does not fall as a crack grows. All here is collective.
     """
 
-    def __init__(self, solid: Solid) -> None:
+    def __init__(self, solid: Solid, journal: Journal) -> None:
         case, self._origin = solid.case, None
         self._stop, self._leading = case.stop, case.leading_load
-        self._displaced = solid.boundary.gauges[self._leading].prescribes_displacement
+        self._journal = journal
+        self.forced = not solid.boundary.gauges[self._leading].prescribes_displacement
+        # Only a life curve can say what follows a crack's end, and a wall under pressure leaks.
+        starts_cracks = any(material.fatigue.life for material in case.materials)
+        self._end_is_final = not starts_cracks or any(load.pressure for load in case.loads)
         if case.crack.origin is not None:
             nodes = solid.phase.nodes_in(solid.domain.select(case.crack.origin))
             self._origin = KDTree(np.vstack(solid.comm.allgather(solid.phase.coordinates()[nodes])))
@@ -56,7 +66,7 @@ class Stops:
 
     def stiffness(self, units: UnitLoads) -> float:
         """The force of the leading load, if that is a displacement."""
-        return float(units.readings(self._leading)[1][self._leading]) if self._displaced else 0.0
+        return 0.0 if self.forced else float(units.readings(self._leading)[1][self._leading])
 
     def room(self, stage: Stage, step: Step, story: Story) -> Array:
         """How far each point may go in a step before a criterion is met."""
@@ -71,7 +81,50 @@ class Stops:
             return self._softened
         return None
 
-    def reason_at(self, units: UnitLoads, story: Story) -> str | None:
+    def reason_to_break(self, growth: CrackGrowth, advance: Advance) -> str | None:
+        """At the end of an advance from the growth's present stage."""
+        if advance.yields:
+            return _NET_SECTION
+        return _TOUGHNESS if self.forced and (advance.unstable & ~growth.may_snap()).any() else None
+
+    def reason_at(
+        self, growth: CrackGrowth, story: Story, time: float, unstable: bool, before: Stage | None
+    ) -> str | None:
+        """Of the present stage, which the cracks may have reached from `before` while `unstable`.
+
+        It warns of a crack that has ended, where the life goes on.
+        """
+        stage = growth.stage
+        assert stage
+        one_ended = self.forced and before is not None and _ended(stage) > _ended(before)
+        # An idle flaw elsewhere must not keep the part alive.
+        runs_out = self.forced and (
+            not len(stage.front) or (one_ended and growth.stands_still(time))
+        )
+        if unstable and runs_out:
+            return _TOUGHNESS
+        if not stage.part.units:
+            return _APART
+        if reason := self._criterion_met(stage.part.units, story):
+            return reason
+        if runs_out and self._end_is_final:
+            return _THROUGH
+        if runs_out:
+            self._journal.warn(
+                "through",
+                f"After {time:.6g} cycles every growing crack has run out into a surface, and "
+                "other material still holds the part. If that ligament matters, the life ends "
+                "there.",
+            )
+        elif one_ended and self._end_is_final:
+            self._journal.warn(
+                "one through",
+                f"After {time:.6g} cycles a crack has run out into a surface, and the run follows "
+                "the others. If that ligament matters, the life ends there.",
+            )
+        return None
+
+    def _criterion_met(self, units: UnitLoads, story: Story) -> str | None:
         if self._stop.crack_extension and story.extension >= self._stop.crack_extension:
             return self._extended
         drop = self._drop(units, story)
@@ -114,3 +167,8 @@ class Stops:
                 fastest = step.plan.distances.argmax()
                 room[fastest] = step.plan.distances[fastest] * (limit - now) / (later - now)
         return room
+
+
+def _ended(stage: Stage) -> int:
+    """How many cracks have no front left."""
+    return len(stage.part.cracks) - len(set(stage.front.crack))

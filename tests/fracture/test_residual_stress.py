@@ -170,3 +170,16 @@ def test_a_layer_thinner_than_the_cells_is_warned_of():
 def test_refusals(given, complaint):
     with pytest.raises(pf.InputError, match=complaint):
         pf.run(coupon(300, {"cycles": 1}, residual_stresses=[given]))
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("stress", "cells", "warns"),
+    [(-130, 5, False), (-170, 5, True), (-600, 5, True), (-400, 15, False)],
+    ids=["open", "closed behind the tip", "and K below zero", "closed at the tip too"],
+)
+def test_faces_that_overlap_behind_an_open_tip_are_warned_of(stress, cells, warns):
+    """By the weight function, five cells of it shut the middle at −142, and the tip at −400."""
+    band = {"on": {"x": [0, 100 * (cells / 30) ** 2]}, "stress": {"yy": stress}}
+    result = pf.run(plate([band], 9, stop={"crack_extension": 0.5}))
+    assert any("faces overlap" in line for line in result.summary["warnings"]) == warns
