@@ -45,6 +45,8 @@ GROUPS = (
     service.notch_rule,
     service.notch_rule_counting,
     service.life_map,
+    service.life_map_scaling,
+    service.bracket_fracture,
     own_law_speed.own_law,
     adaptivity.adaptivity,
     correction.correction_series,
@@ -70,12 +72,15 @@ def main() -> None:
         default=against_revision.RELEASE,
         help='for "revision" and "revision_paper": a git revision (default: release 0.1)',
     )
+    parser.add_argument("--history", type=Path, help='for "notch_rule" (default: a made-up one)')
     parser.add_argument("--out", type=Path, default=Path("out/benchmarks"), metavar="DIR")
     flags = parser.parse_args()
     if unknown := set(flags.groups) - set(groups):
         parser.error(f"no group is called {', '.join(unknown)}")
     mesh = flags.mesh and flags.mesh.resolve()
     groups["peer"] = partial(against_peer.peer, mesh=mesh)
+    history = flags.history and flags.history.resolve()
+    groups["notch_rule"] = partial(service.notch_rule, history=history)
     groups["revision"] = partial(against_revision.revision, name=flags.revision, mesh=mesh)
     groups["revision_paper"] = partial(against_revision.revision_paper, name=flags.revision)
     print("| Measure | Figure | Target | |\n|---|---|---|---|", flush=True)

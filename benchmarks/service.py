@@ -1,4 +1,4 @@
-"""Service loads: the notch rule beside solved plasticity and pyLife, and a large life map."""
+"""Service loads: the notch rule beside solved plasticity and pyLife, and a large bracket."""
 
 import time
 from pathlib import Path
@@ -7,7 +7,7 @@ from mpi4py import MPI
 
 import numpy as np
 import service_bracket
-from harness import report, time_case
+from harness import Timed, report, time_case
 from validate_service import service_case
 
 import phasefatigue as pf
@@ -26,10 +26,11 @@ def reversals(count: int) -> np.ndarray:
     return levels / np.abs(levels).max()
 
 
-def notch_rule(folder: Path) -> None:
-    """The keyhole under as many reversals as the SAE transmission history has."""
+def notch_rule(folder: Path, history: Path | None = None) -> None:
+    """The keyhole under the SAE transmission `history`, or else as many made-up reversals."""
     folder.mkdir(parents=True, exist_ok=True)
-    np.savetxt(history := folder / "history.csv", 999 * reversals(1708))
+    if history is None:
+        np.savetxt(history := folder / "history.csv", 999 * reversals(1708))
     rule, solved = (service_case(history, 35_600, 0.25, key) for key in ("neuber", None))
     elastic = solved.replace(materials=[solved.materials[0].replace(plasticity=None)])
     time_case(rule, folder / "warm-up")
@@ -37,8 +38,12 @@ def notch_rule(folder: Path) -> None:
     costs = {name: time_case(case, folder / name) for name, case in cases.items()}
     by_rule, unyielding, by_solving = (cost.cpu_seconds for cost in costs.values())
     slower, faster = by_rule / unyielding, by_solving / by_rule
-    report("The notch rule over an elastic run", f"{slower:.2f}", "at most 3", slower <= 3)
-    report("Solved plasticity over the notch rule", f"{faster:.1f}", "at least 20", faster >= 20)
+    figure = f"{by_rule:.1f} s / {unyielding:.1f} s = {slower:.2f}"
+    report("The notch rule over an elastic run", figure, "at most 3", slower <= 3)
+    figure = f"{by_solving:.0f} s / {by_rule:.1f} s = {faster:.0f}"
+    report("Solved plasticity over the notch rule", figure, "at least 20", faster >= 20)
+    passes = (f"{costs[name].result.passes_to_failure:.4g}" for name in ("rule", "solved"))
+    report("Passes to a crack, by the rule and solved", " and ".join(passes))
 
 
 def counting_seconds(points: int, count: int) -> float:
@@ -72,7 +77,7 @@ def pylife_seconds(points: int, count: int) -> float:
 
 
 def notch_rule_counting(_: Path) -> None:
-    """pyLife would need many gigabytes for the whole, so it is timed on a tenth of each side."""
+    """pyLife would need many gigabytes for the whole, so it gets a tenth of the reversals."""
     counting_seconds(10, 100)
     small, more_points, whole = (
         counting_seconds(*size) for size in ((1000, 1000), (10_000, 1000), (10_000, 10_000))
@@ -81,22 +86,56 @@ def notch_rule_counting(_: Path) -> None:
     for name, ratio in (("points", more_points / small), ("reversals", whole / more_points)):
         report(f"Ten times the {name}", f"{ratio:.1f} times", "at most 11", ratio <= 11)
     try:
-        ratio = pylife_seconds(1000, 1000) / small
+        theirs = pylife_seconds(10_000, 1000)
     except ImportError:
         return report("pyLife", "not installed")
-    report("pyLife over ours, 1,000 by 1,000", f"{ratio:.0f}", "at least 10", ratio >= 10)
+    figure = f"{theirs:.0f} s / {more_points:.1f} s = {theirs / more_points:.0f}"
+    report("pyLife over ours, 10,000 by 1,000", figure, "at least 10", theirs >= 10 * more_points)
 
 
-def life_map(folder: Path) -> None:
-    size, samples = service_bracket.SIZES["paper"]
+def time_bracket(folder: Path, size: float, samples: int, ranks: int, grows: bool = False) -> Timed:
+    """With fields and without pictures."""
     folder.mkdir(parents=True, exist_ok=True)
     service_bracket.write_shape(folder / "bracket.step")
     service_bracket.write_loads(samples, folder / "rig.csv")
-    case = service_bracket.build_case(folder, size).replace(output=pf.Output(pictures=False))
-    cost = time_case(case, folder / "run", ranks=2)
+    case = service_bracket.build_case(folder, size, grows).replace(output=pf.Output(pictures=False))
+    return time_case(case, folder / "run", ranks)
+
+
+def life_map(folder: Path) -> None:
+    cost = time_bracket(folder, *service_bracket.SIZES["paper"], ranks=2)
     report(
         f"A life map of {cost.result.summary['unknowns']:,} unknowns on two ranks",
         f"{cost.seconds:.0f} s, {cost.cpu_seconds:.0f} CPU s, {cost.memory:.1f} GB a rank",
         "2 min, 4 GB",
         cost.seconds <= 120 and cost.memory <= 2,
     )
+
+
+def bracket_fracture(folder: Path) -> None:
+    cost = time_bracket(folder, *service_bracket.SIZES["paper"], ranks=2, grows=True)
+    summary = cost.result.summary
+    report(
+        f"To fracture in {summary['solver']['factorisations']} solves of up to "
+        f"{summary['unknowns']:,} unknowns on two ranks",
+        f"{cost.seconds:.0f} s, {cost.cpu_seconds:.0f} CPU s, {cost.memory:.1f} GB a rank",
+        "10 min",
+        cost.seconds <= 600,
+    )
+
+
+def life_map_scaling(folder: Path) -> None:
+    """On one rank, from a tenth of the samples and from a tenth of the nodes."""
+    size, samples = service_bracket.SIZES["paper"]
+    sizes = {"whole": (size, samples), "samples": (size, samples // 10), "nodes": (4.3, samples)}
+    costs = {name: time_bracket(folder / name, *pair, ranks=1) for name, pair in sizes.items()}
+    whole = costs.pop("whole")
+    for name, part in costs.items():
+        ratio = whole.cpu_seconds / part.cpu_seconds
+        report(
+            f"Ten times the {name}, from {part.result.summary['unknowns']:,} unknowns",
+            f"{whole.cpu_seconds:.0f} s / {part.cpu_seconds:.0f} s = {ratio:.1f}; "
+            f"{whole.memory:.2f} GB / {part.memory:.2f} GB",
+            "at most 11",
+            ratio <= 11,
+        )

@@ -25,7 +25,9 @@ LIFE = pf.LifeCurve(
     notch_rule="neuber",
     crack_size=2,
 )
-GROWTH = pf.GrowthCurve(coefficient=2e-13, exponent=3, walker=0.7)
+GROWTH = pf.GrowthCurve(
+    coefficient=2e-13, exponent=3, walker=0.7, retardation={"shut_off": 3, "yield_stress": 400}
+)
 # Gmsh gets a process of its own, as its library must not meet MPI.
 _EXPORT = "import gmsh, sys; gmsh.initialize(); gmsh.open(sys.argv[1]); gmsh.write(sys.argv[2])"
 

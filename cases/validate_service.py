@@ -41,6 +41,17 @@ def write_table(rows: list[dict], path: Path) -> None:
         f"a factor of 3; predicted / measured {np.median(factors):.2f} "
         f"({factors.min():.2f} to {factors.max():.2f})"
     )
+    for row in (row for row in rows if not row[FIRST]):
+        end = "was stopped" if int(row["suspended"]) else "broke"
+        print(
+            f"{row['specimen']} has no such record, and {end} after {row[LAST]} passes; "
+            f"predicted {row['predicted']:.3g}"
+        )
+
+
+def marker_of(row: dict) -> str:
+    """Without a record, the end of the test bounds the life to a crack from one side."""
+    return "o" if row[FIRST] else ">" if int(row["suspended"]) else "<"
 
 
 def draw(rows: list[dict], path: Path) -> None:
@@ -51,13 +62,13 @@ def draw(rows: list[dict], path: Path) -> None:
     for name, colour in zip(
         dict.fromkeys(r["history"] for r in rows), pf.plots.COLOURS, strict=False
     ):
-        for recorded in (True, False):
-            mine = [r for r in rows if r["history"] == name and bool(r[FIRST]) == recorded]
+        for marker in "o<>":
+            mine = [r for r in rows if r["history"] == name and marker_of(r) == marker]
             lives = [float(r[FIRST] or r[LAST]) for r in mine], [r["predicted"] for r in mine]
-            style = {"label": name} if recorded else {"fillstyle": "none"}
-            ax.loglog(*lives, "o", color=colour, markersize=5, **style)
+            style = {"label": name} if marker == "o" else {"fillstyle": "none"}
+            ax.loglog(*lives, marker, color=colour, markersize=5, **style)
     ax.set(xlabel="Passes at the first record of a crack", ylabel="Predicted passes to a crack")
-    ax.set_title("Open circles: no such record, so the end of the test", fontsize="small")
+    ax.set_title("Without such a record: ◁ broke by then, ▷ was stopped then", fontsize="small")
     pf.plots.add_legend(ax)
     pf.plots.save_figure(figure, path)
 
