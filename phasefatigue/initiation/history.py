@@ -1,6 +1,6 @@
 """A history of stress and strain at some points, and the rainflow count of any signal of it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -114,12 +114,21 @@ class StressHistory:
 
     def at(self, points: Indices) -> "StressHistory":
         """The history of some of the points."""
-        return StressHistory(self.stress[points], self.strain[points], self.counting)
+        return StressHistory(
+            self.stress[points], self.strain[points], counting_at(self.counting, points)
+        )
 
     def tensile_directions(self) -> Array:
         """At each point, the direction of the largest principal stress of the whole history."""
         rows = principals(self.stress)[..., 0].argmax(axis=1)
         return np.linalg.eigh(matrices(self.stress[np.arange(len(rows)), rows]))[1][..., -1]
+
+
+def counting_at(counting: Counting | CountedCycles, points: Indices) -> Counting | CountedCycles:
+    """For some of the points. Cycles that they share may still have a path ratio for each."""
+    if isinstance(counting, Counting) or len(counting.path_ratio) == 1:
+        return counting
+    return replace(counting, path_ratio=counting.path_ratio[points])
 
 
 @inlined

@@ -7,7 +7,7 @@ from mpi4py import MPI
 
 import numpy as np
 
-from phasefatigue.initiation.history import CountedCycles, Counting, StressHistory
+from phasefatigue.initiation.history import CountedCycles, Counting, StressHistory, counting_at
 from phasefatigue.initiation.like_cycles import like_cycles, typical_cycles
 from phasefatigue.initiation.parameters import Criterion
 from phasefatigue.initiation.screening import Screening
@@ -168,7 +168,8 @@ class Response:
         for material, criterion in criteria.items():
             points = np.flatnonzero(self.materials == material)
             for part in (points[k : k + size] for k in range(0, len(points), size)):
-                damage[part] = criterion.damage(self[part].history(path)).sum(axis=1)
+                own = Path(path.factors, counting_at(path.counting, part))
+                damage[part] = criterion.damage(self[part].history(own)).sum(axis=1)
         return damage
 
 

@@ -1,5 +1,7 @@
 """The life map against closed forms, and long histories of independent loads."""
 
+from dataclasses import replace
+
 from mpi4py import MPI
 
 import numpy as np
@@ -101,3 +103,13 @@ def test_screening_counts_the_worst_points_in_full(monkeypatch):
     worst = full > full.max() / 2
     assert found[worst] == pytest.approx(full[worst], rel=1e-9)
     assert (found != full).sum() > 0 and np.abs(np.log(found / full)).max() < np.log(5)
+
+
+def test_like_points_of_two_materials_are_estimated_by_their_own_paths(monkeypatch):
+    monkeypatch.setattr(superposition, "_AFFORDABLE", 0)
+    shears, factors = np.linspace(40, 110, 400), wandering(2000, 2, 1) + 0.2
+    points = response(*([300 * PULL, shear * SHEAR] for shear in shears))
+    points = replace(points, materials=np.arange(400) % 2)
+    path = Path(factors, Counting(1, np.ones(2000), irregular=True))
+    found = points.damage(MPI.COMM_SELF, {0: STEEL, 1: STEEL}, path, rough=True)
+    assert found[::21] == pytest.approx(damage(points[np.arange(400)[::21]], factors), rel=0.2)
