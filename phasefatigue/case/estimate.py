@@ -8,7 +8,7 @@ from pydantic import field_validator
 from phasefatigue.case.base import Positive, Section
 from phasefatigue.case.metals.alloys import ALLOYS, handbook_values
 from phasefatigue.case.metals.rules import STRENGTHS, Metal, Value, Values, estimated
-from phasefatigue.case.units import SYSTEMS, Dimension, Units, systems_of_a_metal
+from phasefatigue.case.units import SYSTEMS, Dimension, Units, system_named, systems_of_a_metal
 from phasefatigue.errors import unknown_name
 from phasefatigue.spelling import as_listed
 
@@ -72,7 +72,7 @@ def asks_for_values(table: Any) -> bool:
 
 def filled(given: dict[str, Any]) -> tuple[dict[str, Any], Provenance]:
     """A material's whole table. Raises `ValueError`."""
-    name = as_listed(given.get("units") or USUAL_UNITS, list(SYSTEMS))
+    name = system_named(given.get("units") or USUAL_UNITS)
     if not isinstance(name, str) or name not in SYSTEMS:
         raise ValueError(unknown_name("system of units", str(name), SYSTEMS))
     units, table = SYSTEMS[name], given | {"units": name}

@@ -95,3 +95,8 @@ def test_the_command_gives_sources_and_a_picture(tmp_path, capsys):
     assert not main(["materials", "7075-t6", "--plot", str(tmp_path / "curves.png")])
     assert "MIL-HDBK-5J, figure 3.7.6.1.8(d), bare sheet" in capsys.readouterr().out
     assert (tmp_path / "curves.png").stat().st_size
+
+
+def test_an_estimate_takes_any_spelling_of_the_units():
+    estimate = {"metal": "steel", "tensile_strength": 90}
+    assert pf.Material(estimate=estimate, units="inch, kips, ksi").units == "in-kip"
