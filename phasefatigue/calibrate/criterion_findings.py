@@ -18,7 +18,7 @@ def describe_criterion(fit: CriterionFit) -> list[str]:
         f"  {'criterion':<14} {'off by':>7}   constants (each test predicted from the others)",
     ]
     for one in sorted(fit.candidates, key=lambda one: one.error):
-        constants = ", ".join(f"{name} {getattr(one.curve, name):g}" for name in one.fitted)
+        constants = ", ".join(f"{name} {_as_text(getattr(one.curve, name))}" for name in one.fitted)
         name = described(one.curve.criterion)
         lines.append(f"  {name:<14} {f'×{10**one.error:.2f}':>7}   {constants or 'none fitted'}")
     heads = " ".join(f"{head:>10}" for head in ("axial", "its mean", "shear", "its mean"))
@@ -43,6 +43,12 @@ def describe_criterion(fit: CriterionFit) -> list[str]:
     if kinds != {"axial"} and "out of phase" not in kinds:
         lines.append("No test is out of phase, where lives may come out 2 to 3 times too long.")
     return lines
+
+
+def _as_text(constant: float | tuple[tuple[float, float], ...]) -> str:
+    if isinstance(constant, tuple):
+        return " to ".join(f"{weight:g} at {cycles:,.0f} cycles" for cycles, weight in constant)
+    return f"{constant:g}"
 
 
 def draw_criterion(fit: CriterionFit) -> Figure:

@@ -7,7 +7,7 @@ from typing import Any
 from matplotlib.figure import Figure
 
 from phasefatigue.advice.curves import curve_warnings
-from phasefatigue.calibrate.criterion import fit_criterion
+from phasefatigue.calibrate.criterion import counting_mean_shear, fit_criterion
 from phasefatigue.calibrate.criterion_findings import describe_criterion, draw_criterion
 from phasefatigue.calibrate.curve_findings import describe_growth_curve, describe_life_curve
 from phasefatigue.calibrate.curve_plots import draw_growth_curve, draw_life_curve
@@ -138,8 +138,9 @@ def _fit_lives(
     others += [test for tests in tables for test in _with_a_mean(tests)]
     if not others:
         if "criterion" not in curve.model_fields_set:
-            curve = curve.replace(criterion=BEST_WITHOUT_TORSION)
+            curve = counting_mean_shear(curve.replace(criterion=BEST_WITHOUT_TORSION))
             report.append(f"Criterion: {BEST_WITHOUT_TORSION}, the default without torsion tests.")
+            report.append("Lives in shear may then be 5 times too long, or 20 times too short.")
         return curve, report, figures
     loops = Loops(material, others, [_SHAPES[wave]] * len(others))
     fit = fit_criterion(curve, others, loops, shows_walker)

@@ -1,5 +1,6 @@
 """The two curves that engineers measure: life against amplitude, and da/dN against ΔK."""
 
+from collections.abc import Callable
 from itertools import pairwise
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self
@@ -9,6 +10,7 @@ from pydantic import (
     Field,
     InstanceOf,
     PlainSerializer,
+    ValidationError,
     WrapValidator,
     model_validator,
 )
@@ -57,6 +59,18 @@ Share = Annotated[Number, Field(ge=0, le=1)]
 Column = Annotated[tuple[Positive, ...], Field(min_length=2, max_length=MOST_ROWS)]
 Ratios = Annotated[tuple[Annotated[Number, Field(lt=1)], ...], Field(min_length=1)]
 Span = Annotated[tuple[Positive, Positive], AfterValidator(_is_a_range)]
+Weight = NonNegative | Annotated[tuple[tuple[Positive, NonNegative], ...], Field(min_length=2)]
+
+
+def _one_weight_or_rows(value: Any, validate: Callable[[Any], Any]) -> Any:
+    form = "give a number of 0 or more, or rows of [cycles, weight] in the order of their cycles"
+    try:
+        weight = validate(value)
+    except ValidationError:
+        raise ValueError(f"{form}, as in [[1e3, 0.3], [1e6, 0.45]]") from None
+    if isinstance(weight, tuple) and any(a[0] >= b[0] or a[0] < 1 for a, b in pairwise(weight)):
+        raise ValueError(f"{form}, which start at 1 or more")
+    return weight
 
 
 def _is_list(value: Any) -> bool:
@@ -101,7 +115,11 @@ class LifeCurve(CurveInFile):
         `DamageParameter` of your own.
     normal_weight
         The weight of the normal stress against shear: k of Fatemi-Socie and of Findley, or β of
-        Jiang. A higher one gives longer lives in torsion.
+        Jiang. A higher one gives longer lives in torsion. Rows of (cycles, weight) make it vary
+        with the life.
+    mean_shear
+        Whether those three criteria count a mean shear stress, as the FKM guideline does. As
+        published, they count it too little. The others always count it.
     yield_strength
         σy of Fatemi-Socie. By default the cyclic 0.2 % proof stress, or without plasticity the
         stress that lasts 1,000 cycles.
@@ -135,7 +153,8 @@ class LifeCurve(CurveInFile):
         WrapValidator(name_or_instance),
         PlainSerializer(described),
     ] = "energy"
-    normal_weight: NonNegative | None = None
+    normal_weight: Annotated[Weight | None, WrapValidator(_one_weight_or_rows)] = None
+    mean_shear: bool = False
     yield_strength: Positive | None = None
     critical_distance: NonNegative = 0.0
     gradient_support: bool = False
@@ -168,10 +187,11 @@ class LifeCurve(CurveInFile):
         if not isinstance(self.criterion, str) or self.criterion not in MOST_NORMAL_WEIGHT:
             names = ", ".join(f'"{name}"' for name in MOST_NORMAL_WEIGHT)
             raise ValueError(f"`normal_weight` goes with one of the criteria {names}")
-        if self.normal_weight > (most := MOST_NORMAL_WEIGHT[self.criterion]):
+        weight = self.normal_weight
+        weight = max(row[1] for row in weight) if isinstance(weight, tuple) else weight
+        if weight > (most := MOST_NORMAL_WEIGHT[self.criterion]):
             raise ValueError(
-                f'`normal_weight` of "{self.criterion}" is at most {most:g}; got '
-                f"{self.normal_weight:g}"
+                f'`normal_weight` of "{self.criterion}" is at most {most:g}; got {weight:g}'
             )
         return self
 

@@ -3,8 +3,11 @@
 import math
 import time
 from argparse import ArgumentParser, Namespace
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
+from warnings import catch_warnings
 
 from phasefatigue import __version__
 from phasefatigue.commands.options import STATES, WAVES, number, phase, positive, strain_ratio
@@ -88,9 +91,11 @@ def _cycle(material: "Material", arguments: Namespace) -> None:
     with staged(
         arguments.out, coupon.FILES, arguments.overwrite, [arguments.strain_life]
     ) as folder:
-        runs, outcomes, warnings = {}, [], []
+        runs, outcomes = {}, []
+        warnings: list[str] = []
         for waves in loads:
-            run = runs[waves] = cycle_coupon(material, **vars(waves) | settings)
+            with _collecting(warnings, f"At {waves.describe()}: "):
+                run = runs[waves] = cycle_coupon(material, **vars(waves) | settings)
             outcomes.append(coupon.outcome(material, waves, run))
             print(f"{waves.describe().capitalize()}: {outcomes[-1]['reason']}", flush=True)
             life = math.inf if run.never_fails else run.cycles_to_failure or run.cycles_completed
@@ -101,6 +106,14 @@ def _cycle(material: "Material", arguments: Namespace) -> None:
         entries = overall | settings | {"runs": outcomes}
         remarks = Remarks.joined([remarks, Remarks(_cyclic_notes(arguments, settings), warnings)])
         coupon.write_summary(folder, entries | _record(material, remarks, started))
+
+
+@contextmanager
+def _collecting(warnings: list[str], prefix: str = "") -> Iterator[None]:
+    """What Python would be warned of goes into the summary."""
+    with catch_warnings(record=True, action="always", category=UserWarning) as caught:
+        yield
+    warnings += [f"{prefix}{one.message}" for one in caught if one.category is UserWarning]
 
 
 def _loads(arguments: Namespace) -> "list[Waves]":
@@ -193,14 +206,16 @@ def _follow_path(material: "Material", arguments: Namespace) -> None:
             raise InputError(f"--{option.replace('_', '-')} goes with cycles, not with --path")
     path = read_strain_path(arguments.path)
     with staged(arguments.out, coupon.FILES, arguments.overwrite, [arguments.path]) as folder:
-        response = follow_path(material, path.strains)
+        warnings = curve_warnings(material)
+        with _collecting(warnings):
+            response = follow_path(material, path.strains)
         sums = (
             miner_sums(material, path.strains) if material.method == "fracture_mechanics" else None
         )
         coupon.write_path(folder, material, path.strains, response, sums)
         outcome = coupon.path_outcome(response, sums)
         print(outcome["reason"])
-        remarks = Remarks.joined([path.remarks, Remarks(warnings=curve_warnings(material))])
+        remarks = Remarks.joined([path.remarks, Remarks(warnings=warnings)])
         coupon.write_summary(folder, outcome | _record(material, remarks, started))
 
 

@@ -1,14 +1,16 @@
 """The Miner sum of one material point, by the count and the damage parameter that a part uses."""
 
+import warnings
 from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
 
 from phasefatigue.case import Material
-from phasefatigue.initiation.history import StressHistory
+from phasefatigue.initiation.history import Counting, StressHistory
 from phasefatigue.initiation.memory import Memory
 from phasefatigue.initiation.parameters import Criterion
+from phasefatigue.initiation.parameters.mean_shear import mean_shear_doubt, with_mean_shear
 from phasefatigue.initiation.tensors import TO_DEVIATOR, from_mandel
 from phasefatigue.loading.passes import common_direction
 from phasefatigue.loading.rainflow import open_reversals
@@ -17,6 +19,18 @@ from phasefatigue.material.tensor import Array
 # A long path is counted so many rows at a time. Out of proportion, so many more are remembered
 # besides the open reversals, for the length of the path between those.
 _CHUNK, _RECENT = 64, 256
+
+
+def warn_of_mean_shear(material: Material, stress: Array, strain: Array) -> None:
+    """As if these rows of Mandel's components were repeated."""
+    carried = ~np.isnan(strain[:, 0])
+    if not (carried.any() and (other := with_mean_shear(material))):
+        return
+    twice = (np.tile(from_mandel(rows[carried]), (1, 2, 1)) for rows in (stress, strain))
+    count = int(carried.sum())
+    history = StressHistory(next(twice), next(twice), Counting(count, np.ones(2 * count)))
+    if doubt := mean_shear_doubt(*(c.damage(history).sum() for c in (Criterion(material), other))):
+        warnings.warn(doubt, stacklevel=3)
 
 
 @dataclass(frozen=True)

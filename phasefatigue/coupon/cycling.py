@@ -9,7 +9,7 @@ import numpy as np
 from phasefatigue.case import Material
 from phasefatigue.coupon import skipping
 from phasefatigue.coupon.control import AXIAL, SHEAR
-from phasefatigue.coupon.counting import MinerCount
+from phasefatigue.coupon.counting import MinerCount, warn_of_mean_shear
 from phasefatigue.coupon.driver import FREE_STRAINS, Point
 from phasefatigue.coupon.waves import Waves
 from phasefatigue.errors import InputError, unknown_name
@@ -111,6 +111,7 @@ def cycle_coupon(
     coupon = Coupon(material, state, waves, max_cycles, steps)
     if curves:
         skipping.skip_to_failure(coupon, max_cycles, jump_tolerance or skipping.TOLERANCE)
+        warn_of_mean_shear(material, coupon.stresses, coupon.strains)
         return coupon.outcome()
     jumper = Jumper(coupon, jump_tolerance) if jump_tolerance else None
     while coupon.cycle < max_cycles and coupon.try_cycle() and not coupon.repeats:

@@ -3,7 +3,7 @@
 import numpy as np
 
 from phasefatigue.case import Material
-from phasefatigue.coupon.counting import MinerCount
+from phasefatigue.coupon.counting import MinerCount, warn_of_mean_shear
 from phasefatigue.coupon.driver import Point, Response
 from phasefatigue.errors import DivergenceError, InputError
 from phasefatigue.material.tensor import MANDEL_FACTORS, Array
@@ -43,6 +43,7 @@ def follow_path(material: Material, strains: Array, steps: int | None = None) ->
         response = _refine(material, path, response, 8)
     if material.fatigue.life:  # the point breaks where its Miner sum reaches 1
         sums = MinerCount.of(material).sums_along(response.stress, path)
+        warn_of_mean_shear(material, response.stress, path)
         broken = np.maximum.accumulate(sums) >= 1
         response.stress[broken], response.phi[broken] = 0.0, 1.0
     return response._replace(stress=(response.stress / MANDEL_FACTORS)[:, _TO_TABLE])

@@ -93,12 +93,16 @@ def _without_limit(material: Material, own_criterion: bool) -> Criterion:
     life, modulus = material.fatigue.life, material.youngs_modulus
     assert life
     strength = float(life_amplitude(life, modulus, _LONG_LIFE)) * (modulus if life.in_strain else 1)
+    weight = life.normal_weight
+    if isinstance(weight, tuple):  # the lives of this curve mean nothing
+        weight = float(np.mean([row[1] for row in weight]))
     plain = LifeCurve(
         strength=max(strength, endurance_limit(life)),
         strength_exponent=-_SLOPE,
         walker=life.walker,
         criterion=life.criterion if own_criterion else "energy",
-        normal_weight=life.normal_weight if own_criterion else None,
+        normal_weight=weight if own_criterion else None,
+        mean_shear=life.mean_shear,
     )
     return Criterion(material.replace(fatigue={"law": "curves", "life": plain}))
 

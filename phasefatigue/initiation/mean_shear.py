@@ -1,52 +1,30 @@
-"""A mean shear stress, which the criterion `jiang` counts too little."""
-
-from mpi4py import MPI
+"""Whether a part's life would be much shorter if its criterion counted a mean shear stress."""
 
 import numpy as np
 
+from phasefatigue.initiation.history import Counting
 from phasefatigue.initiation.hot_spots import load_corners
 from phasefatigue.initiation.miner import MinerSums
-from phasefatigue.initiation.tensors import contract, principals, von_mises
+from phasefatigue.initiation.parameters.mean_shear import mean_shear_doubt, with_mean_shear
+from phasefatigue.initiation.superposition import Path
 from phasefatigue.loading.passes import Passes
-from phasefatigue.material.tensor import Array
 from phasefatigue.parallel import largest
 
-# A range counts as shear once its opposite principal values are within this ratio.
-_SHEAR = 0.5
-# A mean of this share of the amplitude matters. It is 1 at R = 0.
-_MEAN = 0.5
+# A mean shear cannot make the worst site of one with less than this share of the largest sum.
+_RIVAL = 1e-3
 
 
 def mean_shear_warning(miner: MinerSums, passes: Passes) -> str | None:
-    """If the most damaged site is cycled in shear about a mean. Collective."""
-    sums, comm = miner.sums[miner.live], miner.sites.comm
-    if not any(
-        material.fatigue.life and material.fatigue.life.criterion == "jiang"
-        for material in miner.sites.solid.case.materials
-    ):
+    """By the largest cycles of the loading. Collective."""
+    materials, comm = miner.sites.solid.case.materials, miner.sites.comm
+    others = {k: other for k in miner.criteria if (other := with_mean_shear(materials[k]))}
+    if not others:
         return None
-    most, found = largest(comm, sums), False
-    if most and len(sums) and sums.max() == most:
-        worst = miner.response[np.array([sums.argmax()])]
-        life = miner.sites.solid.case.materials[worst.materials[0]].fatigue.life
-        found = bool(life and life.criterion == "jiang") and _shears_about_a_mean(
-            worst.along(load_corners(passes))[0][0]
-        )
-    if not comm.allreduce(found, MPI.LOR):
-        return None
-    return (
-        'The worst spot is cycled in shear about a mean, which criterion = "jiang" counts too '
-        "little: on one aluminium alloy its lives were 3 to 16 times too long. Compare with "
-        'criterion = "energy", which erred there on the safe side.'
+    sums, corners = miner.sums[miner.live], load_corners(passes)
+    rivals = miner.response[np.flatnonzero(sums >= _RIVAL * largest(comm, sums))]
+    path = Path.of(np.vstack([corners, corners]), Counting(len(corners), np.ones(2 * len(corners))))
+    damage, with_it = (
+        largest(comm, rivals.damage(comm, criteria, path))
+        for criteria in (miner.criteria, miner.criteria | others)
     )
-
-
-def _shears_about_a_mean(stresses: Array) -> bool:
-    ranges = von_mises(stresses[:, None] - stresses)
-    high, low = stresses[list(np.unravel_index(ranges.argmax(), ranges.shape))]
-    amplitude, mean = (high - low) / 2, (high + low) / 2
-    first, _, last = principals(amplitude[None])[0]
-    is_shear = min(first, -last) > _SHEAR * max(first, -last)
-    return bool(
-        is_shear and abs(contract(mean, amplitude)) > _MEAN * contract(amplitude, amplitude)
-    )
+    return mean_shear_doubt(damage, with_it)

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 import phasefatigue as pf
+from phasefatigue.calibrate.material_file import material_toml
 from phasefatigue.cli import main
 from phasefatigue.tables.lives import Swing, read_strain_tests, read_stress_tests
 
@@ -47,6 +48,19 @@ def test_cross_validation_finds_the_criterion_behind_the_tests(table, tmp_path, 
     run = pf.cycle_coupon(material, shear_stress_amplitude=200 / 1.3**0.5)
     assert run.cycles_to_failure == pytest.approx((200 / 900) ** -10 / 2, rel=0.05)
     assert (tmp_path / "fit" / "fit_criterion.png").is_file()
+
+
+def test_torsion_of_another_slope_gives_a_weight_for_each_life(table, tmp_path):
+    rows = []
+    for cycles, k in zip(np.geomspace(1e3, 1e6, 7), np.linspace(0.1, 0.4, 7), strict=True):
+        rows.append(f"0,{450 * (2 * cycles) ** -0.1 * (1 + k / np.hypot(1, k))},0,{cycles}")
+    life = {"strength": 1, "strength_exponent": -0.1, "criterion": "findley"}
+    named = ELASTIC.replace(fatigue={"law": "curves", "life": life})
+    fit = pf.fit_curves(named, stress_life=table(HEADER, *AXIAL, *rows))
+    (tmp_path / "fitted.toml").write_text(material_toml(fit.material, fit.report), encoding="utf-8")
+    curve = pf.read_material(tmp_path / "fitted.toml").fatigue.life
+    assert np.ravel(curve.normal_weight) == pytest.approx([1e3, 0.1, 1e6, 0.4], abs=0.005)
+    assert curve.mean_shear
 
 
 def test_axial_tests_alone_take_the_default(table):

@@ -6,7 +6,9 @@ from scipy.optimize import brentq
 from scipy.spatial.transform import Rotation
 
 import phasefatigue as pf
-from phasefatigue.initiation.history import Counting, StressHistory
+from phasefatigue.calibrate.material_file import material_toml
+from phasefatigue.cli import main
+from phasefatigue.initiation.history import CountedCycles, Counting, StressHistory
 from phasefatigue.initiation.parameters import Criterion
 from phasefatigue.initiation.parameters.plane_search import spread_normals
 from phasefatigue.initiation.tensors import elastic_strain, matrices
@@ -75,6 +77,40 @@ def test_jiang_does_damage_in_compression_and_swt_does_none():
     assert amplitudes(metal("jiang", normal_weight=0.4), stress) == pytest.approx(expected, 1e-3)
 
 
+@pytest.mark.parametrize("walker", [0.5, 0.8])
+def test_a_mean_shear_has_the_sensitivity_of_the_fkm_guideline(walker):
+    material = metal("jiang", normal_weight=0.1, walker=walker, mean_shear=True)
+    about_zero, from_zero = amplitudes(material, 100 * np.array([WAVE, WAVE + 1]) * SHEAR)
+    assert from_zero / about_zero == pytest.approx(1 + 0.577 * (2 ** (1 - walker) - 1), rel=2e-3)
+
+
+@pytest.mark.parametrize("mean", [-300, -100, 0, 200])
+def test_the_mean_shear_of_an_axial_test_adds_nothing(mean):
+    stress = (200 * WAVE + mean) * AXIAL
+    expected = amplitudes(metal("jiang"), stress)
+    assert amplitudes(metal("jiang", mean_shear=True), stress) == pytest.approx(expected, rel=5e-3)
+
+
+def test_coupons_warn_of_a_mean_shear(tmp_path, capsys):
+    with pytest.warns(UserWarning, match="in shear about a mean"):
+        pf.cycle_coupon(metal("jiang"), shear_stress_amplitude=150, ratio=0, steps_per_cycle=8)
+    with pytest.warns(UserWarning, match="in shear about a mean"):
+        pf.follow_path(metal("jiang"), np.outer([2e-3, 0, 2e-3, 0], np.eye(6)[5]))
+    (tmp_path / "steel.toml").write_text(material_toml(metal("findley"), []))
+    load = ["--shear-stress-amplitude", "150", "--ratio", "0", "--out", str(tmp_path / "out")]
+    assert main(["coupon", str(tmp_path / "steel.toml"), *load]) == 0
+    assert "warning: At shear stress amplitude 150: The worst plane" in capsys.readouterr().out
+
+
+@pytest.mark.parametrize(("cycles", "k"), [(1e2, 0.1), (1e4, 0.2), (1e5, 0.3), (1e8, 0.4)])
+def test_a_weight_may_vary_with_the_life(cycles, k):
+    material = metal("findley", normal_weight=[[1e3, 0.1], [1e6, 0.4]])
+    axial = 200 * (cycles / 1e6) ** SLOPE
+    shear = axial * (1 + k / np.hypot(1, k)) / 2
+    found = amplitudes(material, np.array([axial * WAVE * AXIAL, shear * WAVE * SHEAR]))
+    assert found == pytest.approx(axial, rel=1e-3)
+
+
 @pytest.mark.parametrize("walker", [0.3, 0.7, 1.0])
 def test_walker_sets_the_effect_of_a_mean(walker):
     found = amplitudes(metal("swt", walker=walker), 100 * (WAVE + 2) * AXIAL)
@@ -125,6 +161,24 @@ def test_the_search_is_within_a_per_cent_of_every_plane(criterion):
 
 
 @pytest.mark.parametrize("criterion", PLANES)
+@pytest.mark.parametrize("has_fixed_axes", [True, False])
+def test_many_cycles_in_step_find_the_worst_plane(criterion, has_fixed_axes):
+    material = metal(criterion, **({"yield_strength": 400} if criterion == "fatemi_socie" else {}))
+    random = np.random.default_rng(3)
+    static, varying = random.normal(0, 60, (2, 6))
+    static = 0.3 * varying if has_fixed_axes else static
+    peaks = np.linspace(0.7, 1, 20)
+    levels = np.c_[peaks, -peaks].ravel()
+    low = 2 * np.arange(20)[None]
+    cycles = CountedCycles(low, low + 1, np.ones((1, 20)), np.ones((1, 20)), low + 1, 40)
+    stress = (static + np.outer(levels, varying))[None]
+    found = Criterion(material).damage(StressHistory(stress, elastic_strain(stress, E, NU), cycles))
+    # The planes of these cycles differ little, so each on its own worst plane is an upper bound.
+    each = Criterion(material).damage(last_cycle(static + peaks[:, None, None] * WAVE * varying))
+    assert (found.sum() / each.sum()) ** -SLOPE == pytest.approx(1, abs=0.003)
+
+
+@pytest.mark.parametrize("criterion", PLANES)
 def test_turning_the_part_changes_no_damage(criterion):
     stress = 200 * WAVE * AXIAL + 110 * np.cos(ANGLES) * SHEAR
     turns = Rotation.random(8, 1).as_matrix()[:, None]
@@ -144,6 +198,9 @@ def test_loops_that_grow_and_never_close_count_as_whole_ones():
     [
         ("swt", {"normal_weight": 0.3}, "goes with one of"),
         ("jiang", {"normal_weight": 1.5}, "at most 1"),
+        ("jiang", {"normal_weight": [[1e3, 0.3], [1e6, 1.5]]}, "at most 1"),
+        ("jiang", {"normal_weight": [0.3, 0.4]}, r"rows of \[cycles, weight\]"),
+        ("jiang", {"normal_weight": [[1e6, 0.3], [1e3, 0.4]]}, "in the order of their cycles"),
         ("findley", {"yield_strength": 400}, "fatemi_socie"),
     ],
 )

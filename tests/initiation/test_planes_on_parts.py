@@ -50,15 +50,18 @@ def test_yielding_out_of_phase_adds_the_damage_of_one_plane(tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("axial", "shear", "ratio", "criterion", "warned"),
+    ("axial", "shear", "ratio", "keys", "warned"),
     [
-        (1, 400, 0, "jiang", True),
-        (1, 200, -1, "jiang", False),
-        (600, 1, 0, "jiang", False),
-        (1, 400, 0, "energy", False),
+        (1, 400, 0, {"criterion": "jiang"}, True),
+        (1, 400, 0, {"criterion": "fatemi_socie"}, True),
+        (1, 300, 0, {"criterion": "jiang", "endurance_limit": 270}, True),
+        (1, 400, 0, {"criterion": "jiang", "mean_shear": True}, False),
+        (1, 200, -1, {"criterion": "jiang"}, False),
+        (600, 1, 0, {"criterion": "jiang"}, False),
+        (1, 400, 0, {"criterion": "energy"}, False),
     ],
 )
-def test_a_mean_shear_stress_is_flagged(axial, shear, ratio, criterion, warned):
-    part = tube_wall(steel(BASQUIN | {"criterion": criterion}), axial, shear, "triangle", phase=0)
+def test_a_mean_shear_stress_is_flagged(axial, shear, ratio, keys, warned):
+    part = tube_wall(steel(BASQUIN | keys), axial, shear, "triangle", phase=0)
     result = pf.run(part.replace(loading=part.loading.replace(ratio=ratio)))
     assert any("in shear about a mean" in w for w in result.summary["warnings"]) == warned

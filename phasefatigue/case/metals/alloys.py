@@ -78,7 +78,7 @@ def handbook_values(name: str) -> Values:
     """The handbook has no cyclic curves, so these materials are elastic."""
     alloy = ALLOYS[name]
     values = estimated(alloy.metal, alloy.tensile_strength)
-    kept = ("fatigue.life.criterion", "fatigue.life.gradient_support")
+    kept = ("fatigue.life.criterion", "fatigue.life.mean_shear", "fatigue.life.gradient_support")
     dropped = ("plasticity", "fatigue.life", "fatigue.growth.short_crack_length")
     values = {k: v for k, v in values.items() if k in kept or not k.startswith(dropped)}
 

@@ -64,6 +64,7 @@ def estimated(metal: Metal, strength: float) -> Values:
     values |= life_keys(source, **dict(zip(names, curve, strict=True)))
     values |= life_keys(f"{CHOSEN}; long lives scatter more", scatter=LIFE_SCATTER)
     values |= life_keys(CHOSEN, criterion="jiang", notch_rule="neuber")
+    values |= life_keys(_FKM, mean_shear=True)
     if metal == "titanium":
         values |= life_keys("Smith, Watson and Topper (1970)", walker=0.5)
     else:

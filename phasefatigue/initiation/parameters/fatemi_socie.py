@@ -3,11 +3,7 @@
 import numpy as np
 
 from phasefatigue.initiation.life_curve import Resistance, life_amplitude
-from phasefatigue.initiation.parameters.critical_plane import (
-    CriticalPlane,
-    cyclic_curve,
-    normal_weight,
-)
+from phasefatigue.initiation.parameters.critical_plane import CriticalPlane, cyclic_curve
 from phasefatigue.initiation.parameters.plane_cycles import Terms
 
 # The usual first guess, for want of torsion tests.
@@ -20,10 +16,11 @@ _LIFE_AT_YIELD = 1e3
 class FatemiSocie(CriticalPlane):
     """γa (1 + k σmax/σy), for ductile metals, which crack in shear."""
 
-    def terms(self, curve: Resistance) -> Terms:
-        return Terms(
-            gamma=1.0, gamma_sigma=normal_weight(curve, _TYPICAL_K) / _yield_strength(curve)
-        )
+    def usual_weight(self) -> float:
+        return _TYPICAL_K
+
+    def terms(self, curve: Resistance, weight: float) -> Terms:
+        return Terms(gamma=1.0, gamma_sigma=weight / _yield_strength(curve))
 
 
 def _yield_strength(curve: Resistance) -> float:

@@ -40,23 +40,45 @@ class Terms(NamedTuple):
 
 
 class PlaneLaw(NamedTuple):
-    """`log_damages` are ln(1/N), at values of ln(parameter) from `start` on, `step` apart."""
+    """The axial test has the parameter `values` at the lives whose ln(1/N) are `log_damages`.
+
+    If the parameter is the same at all lives, ln `values` lie `step` apart from `start` on, and
+    there are no `shares`. Otherwise the rows run from short lives to long ones, each with its
+    share of the way from `terms` to `other_terms`. A mean shear counts with `shear_power`.
+    """
 
     terms: Terms
+    other_terms: Terms
     walker: float
+    shear_power: float
     limit: float
     start: float
     step: float
     log_damages: Array
+    values: Array
+    shares: Array
+
+
+class Loop(NamedTuple):
+    """A cycle on a plane. `most` and `least` are its extremes of shear stress, times `gamma`."""
+
+    epsilon: float
+    gamma: float
+    most: float
+    least: float
+    peak: float
+    valley: float
 
 
 class Tally(NamedTuple):
     """The arguments of `count_paths`, and room for one history on a plane.
 
-    If the count is `shared`, `ends` and `values` hold it already.
+    If the count is `shared`, `ends` and `values` hold it already. With `whole_loops` its cycles
+    take in all the rows between their ends.
     """
 
     shared: bool
+    whole_loops: bool
     irregular: bool
     earlier: int
     weights: Array
@@ -92,32 +114,48 @@ def _resolve(tensors: Array, n: Vector, out: Array, column: int) -> None:
 
 
 @inlined
-def _parameter(
-    law: PlaneLaw, epsilon: float, gamma: float, gamma_tau: float, peak: float, valley: float
-) -> float:
-    if epsilon == 0 and gamma == 0:
-        return 0.0
-    sigma, amplitude, power = peak, (peak - valley) / 2, 2 * (1 - law.walker)
+def _normal_stress(law: PlaneLaw, loop: Loop) -> float:
+    """The peak, or what Walker's exponent makes of it."""
+    amplitude, power = (loop.peak - loop.valley) / 2, 2 * (1 - law.walker)
     if power == 0:
-        sigma = amplitude
-    elif power != 1 and peak > 0:
-        ratio = peak / amplitude
-        sigma *= (min(ratio, _MOST_MEAN_RATIO) if power > 1 else ratio) ** (power - 1)
-    terms = law.terms
-    shear = gamma * (terms.gamma + terms.gamma_sigma * sigma) + terms.gamma_tau * gamma_tau
-    return shear + terms.sigma * sigma + terms.epsilon_sigma * epsilon * max(sigma, 0.0)
+        return amplitude
+    if power == 1 or loop.peak <= 0:
+        return loop.peak
+    ratio = loop.peak / amplitude
+    return loop.peak * (min(ratio, _MOST_MEAN_RATIO) if power > 1 else ratio) ** (power - 1)
 
 
 @inlined
-def _between_ends(law: PlaneLaw, on: Array, a: int, b: int) -> float:
+def _shear_lift(law: PlaneLaw, loop: Loop) -> float:
+    """Walker's factor for a mean shear, less twice any mean pressure on the plane.
+
+    So the shear that comes with an axial compression does no harm.
+    """
+    if not law.shear_power:
+        return 1.0
+    mean = abs(loop.most + loop.least) + 2 * loop.gamma * min(loop.peak + loop.valley, 0.0)
+    if not mean > 1e-9 * (loop.most - loop.least):
+        return 1.0
+    return min(1 + mean / (loop.most - loop.least), _MOST_MEAN_RATIO) ** law.shear_power
+
+
+@inlined
+def _parameter(terms: Terms, loop: Loop, sigma: float, lift: float) -> float:
+    shear = loop.gamma * (terms.gamma + terms.gamma_sigma * sigma)
+    shear += terms.gamma_tau * lift * (loop.most - loop.least) / 2
+    return lift * shear + terms.sigma * sigma + terms.epsilon_sigma * loop.epsilon * max(sigma, 0.0)
+
+
+@inlined
+def _between_ends(on: Array, a: int, b: int) -> Loop:
     """In step, the two reversals are all there is to a loop."""
     x = on[b, _SHEAR_STRAIN] - on[a, _SHEAR_STRAIN]
     y = on[b, _SHEAR_STRAIN + 1] - on[a, _SHEAR_STRAIN + 1]
-    work = x * (on[b, _SHEAR_STRESS] - on[a, _SHEAR_STRESS])
-    work += y * (on[b, _SHEAR_STRESS + 1] - on[a, _SHEAR_STRESS + 1])
-    epsilon = abs(on[b, _STRAIN] - on[a, _STRAIN]) / 2
+    first = x * on[a, _SHEAR_STRESS] + y * on[a, _SHEAR_STRESS + 1]
+    second = x * on[b, _SHEAR_STRESS] + y * on[b, _SHEAR_STRESS + 1]
+    epsilon, gamma = abs(on[b, _STRAIN] - on[a, _STRAIN]) / 2, math.sqrt(x * x + y * y)
     peak, valley = max(on[a, _STRESS], on[b, _STRESS]), min(on[a, _STRESS], on[b, _STRESS])
-    return _parameter(law, epsilon, math.sqrt(x * x + y * y), abs(work) / 2, peak, valley)
+    return Loop(epsilon, gamma, max(first, second), min(first, second), peak, valley)
 
 
 @inlined
@@ -157,14 +195,10 @@ def _farthest_shear(on: Array, first: int, last: int, origin: int) -> int:
 
 
 @inlined
-def _over_loop(law: PlaneLaw, on: Array, signal: Array, a: int, b: int) -> float:
-    """The shear's range is the longest chord of its path. The last row of `on` is spare."""
-    first, share = _loop_start(signal, a, b)
-    for k in range(6):
-        on[-1, k] = on[first, k]
-        on[first, k] += share * (on[first + 1, k] - on[first, k])
+def _over_rows(on: Array, first: int, b: int, shears: bool) -> Loop:
+    """The shear's range is the longest chord of its path."""
     p = q = b
-    if law.terms.gamma or law.terms.gamma_tau:
+    if shears:
         for _ in range(4):  # each end in turn moves as far from the other as it can
             p, q, was = q, _farthest_shear(on, first, b, q), p
             if q == was:
@@ -178,10 +212,20 @@ def _over_loop(law: PlaneLaw, on: Array, signal: Array, a: int, b: int) -> float
         longest, shortest = max(longest, on[row, _STRAIN]), min(shortest, on[row, _STRAIN])
         peak, valley = max(peak, on[row, _STRESS]), min(valley, on[row, _STRESS])
         most, least = max(most, work), min(least, work)
+    return Loop((longest - shortest) / 2, math.sqrt(x * x + y * y), most, least, peak, valley)
+
+
+@inlined
+def _over_loop(on: Array, signal: Array, a: int, b: int) -> Loop:
+    """The last row of `on` is spare."""
+    first, share = _loop_start(signal, a, b)
+    for k in range(6):
+        on[-1, k] = on[first, k]
+        on[first, k] += share * (on[first + 1, k] - on[first, k])
+    loop = _over_rows(on, first, b, signal.shape[1] > 1)
     for k in range(6):
         on[first, k] = on[-1, k]
-    epsilon, gamma = (longest - shortest) / 2, math.sqrt(x * x + y * y)
-    return _parameter(law, epsilon, gamma, (most - least) / 2, peak, valley)
+    return loop
 
 
 @inlined
@@ -215,6 +259,34 @@ def _damage(law: PlaneLaw, parameter: float) -> float:
     return math.exp(low + (place - row) * (high - low))
 
 
+@inlined
+def _damage_by_life(law: PlaneLaw, one: float, other: float) -> float:
+    """At the shortest life whose own parameter, between these two, reaches the axial test's."""
+    row, rise = 1, other - one
+    while row < len(law.shares) - 1 and one + law.shares[row] * rise < law.values[row]:
+        row += 1
+    after = (one + law.shares[row] * rise) / law.values[row]
+    if after <= 0:
+        return 0.0
+    before = math.log(max((one + law.shares[row - 1] * rise) / law.values[row - 1], 1e-3 * after))
+    low, high = law.log_damages[row - 1], law.log_damages[row]
+    return math.exp(low + before / (before - math.log(after)) * (high - low))
+
+
+@inlined
+def _weigh(law: PlaneLaw, loop: Loop) -> tuple[float, bool]:
+    """The damage of a cycle, and whether it is above the endurance limit."""
+    if loop.epsilon == 0 and loop.gamma == 0:
+        return 0.0, False
+    sigma, lift = _normal_stress(law, loop), _shear_lift(law, loop)
+    parameter = _parameter(law.terms, loop, sigma, lift)
+    if len(law.shares):
+        other = _parameter(law.other_terms, loop, sigma, lift)
+        at_limit = parameter + law.shares[-1] * (other - parameter)
+        return _damage_by_life(law, parameter, other), at_limit > law.limit
+    return _damage(law, parameter) if parameter > 0 else 0.0, parameter > law.limit
+
+
 @kernel
 def damage_on_plane(
     stress: Array, strain: Array, normal: Vector, law: PlaneLaw, tally: Tally
@@ -225,7 +297,7 @@ def damage_on_plane(
     _resolve(stress, normal, on, _STRESS)
     cycles = ends.shape[2]
     if not tally.shared:
-        first = _STRAIN if law.terms.epsilon_sigma else _SHEAR_STRAIN
+        first = _SHEAR_STRAIN if signal.shape[2] == 2 else _STRAIN
         for row in range(len(stress)):
             for k in range(signal.shape[2]):
                 signal[0, row, k] = on[row, first + k]
@@ -246,12 +318,17 @@ def damage_on_plane(
         tally.by_row[row] = 0.0
     for cycle in range(cycles):
         a, b = ends[0, 0, cycle], ends[1, 0, cycle]
-        parameter = (
-            _between_ends(law, on, a, b) if tally.shared else _over_loop(law, on, signal[0], a, b)
-        )
-        if parameter > 0:
-            damage = values[0, 0, cycle] * _damage(law, parameter)
-            total += damage if parameter > law.limit else _TRACE * damage
-            if parameter > law.limit:
-                tally.by_row[ends[2, 0, cycle]] += damage
+        if not values[0, 0, cycle]:
+            continue
+        if not tally.shared:
+            loop = _over_loop(on, signal[0], a, b)
+        elif tally.whole_loops:
+            loop = _over_rows(on, a, b, signal.shape[2] > 1)
+        else:
+            loop = _between_ends(on, a, b)
+        damage, harms = _weigh(law, loop)
+        damage *= values[0, 0, cycle]
+        total += damage if harms else _TRACE * damage
+        if harms:
+            tally.by_row[ends[2, 0, cycle]] += damage
     return total

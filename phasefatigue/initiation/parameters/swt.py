@@ -9,7 +9,7 @@ from phasefatigue.material.tensor import Array
 class SmithWatsonTopper(CriticalPlane):
     """σmax εa = σf′²/E (2N)^2b + σf′ εf′ (2N)^(b+c), for metals that crack in tension."""
 
-    def terms(self, curve: Resistance) -> Terms:
+    def terms(self, curve: Resistance, weight: float) -> Terms:
         return Terms(epsilon_sigma=1.0)
 
     def axial_stress(self, curve: Resistance, cycles: Array, strain: Array) -> Array:
