@@ -15,6 +15,7 @@ import against_peer
 import against_revision
 import against_staggered
 import correction
+import critical_planes
 import curves
 import jumping
 import lives_sweep
@@ -42,6 +43,9 @@ GROUPS = (
     lives_sweep.handbook,
     lives_sweep.lives_sweep,
     curves.curves_cost,
+    critical_planes.plane_search,
+    critical_planes.plane_maps,
+    critical_planes.estimated_life,
     service.notch_rule,
     service.notch_rule_counting,
     service.life_map,

@@ -12,6 +12,7 @@ from pathlib import Path
 from statistics import median
 from typing import NamedTuple
 
+import numpy as np
 from tube_tests import CHOSEN_ON, ZHAO, Metal, read_metals
 
 import phasefatigue as pf
@@ -83,6 +84,27 @@ def predict(name: str, metal: Metal, out: Path) -> list[dict]:
     return rows
 
 
+def replicates(metals: dict[str, Metal]) -> list[float]:
+    """The median of the other failures at a test's loads, to 1.5 %, over its own life.
+
+    The limit of what any rule can do is a little better, as these medians scatter too.
+    """
+    factors = []
+    for metal in metals.values():
+        tests = [test for test, _ in metal.tests if not test.run_out]
+        loads = np.array([[*test.axial, *test.shear, test.phase] for test in tests])
+        lives = np.array([test.cycles for test in tests])
+        alike = np.isclose(loads[:, None], loads, 0.015, 0).all(axis=2) & ~np.eye(
+            len(tests), dtype=bool
+        )
+        factors += [
+            np.exp(np.median(np.log(lives[others]))) / life
+            for life, others in zip(lives, alike, strict=True)
+            if others.any()
+        ]
+    return factors
+
+
 def write_rows(path: Path, rows: list[dict]) -> Path:
     with path.open("w", newline="", encoding="utf-8") as stream:
         writer = csv.DictWriter(stream, list(rows[0]))
@@ -145,6 +167,9 @@ def main() -> int:
     write_rows(out / "scores.csv", scores(rows))
     draw(rows, out / "coupon_lives.png")
     print((out / "scores.csv").read_text(encoding="utf-8"), end="")
+    factors = replicates(metals)
+    counts = (f"{sum(1 / n <= f <= n for f in factors)} within {n}" for n in (2, 3))
+    print(f"Of {len(factors)} tests, their replicates predict {' and '.join(counts)}")
     print(f"Results are in {out}")
     return 0
 

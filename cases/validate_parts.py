@@ -16,7 +16,7 @@ import notched_life
 import numpy as np
 from _aluminium import GROWTH, KSI, KSI_ROOT_INCH, MODULUS
 from _life_plots import HOLES, Point, draw_lives, draw_paths, write_points
-from _notched_strengths import write_strengths
+from _notched_strengths import strengths, write_strengths
 from _panels import GEOMETRY, Panel
 
 import phasefatigue as pf
@@ -168,17 +168,13 @@ def keyhole_case(constants: tuple[float, ...], peak: float, ratio: float, h: flo
 
 
 def en3b(study: Study, data: dict[str, Rows], scale: float) -> Iterator[Point]:
-    """From the tensile strength alone. Lives between three runs of each notch are interpolated."""
-    for notch in EN3B_NOTCHES:
-        if not (rows := [row for row in data["en3b"] if row["specimen"] == notch]):
-            continue
-        stresses = column(rows, "sigma_a_gross_MPa")
-        levels = np.unique(np.geomspace(stresses.min(), stresses.max(), 3).round(3))
-        lives = [life_of(study, en3b_case(notch, s), f"{notch}_{s:.0f}") for s in levels]
-        curve = np.polyfit(np.log(levels), np.log(lives), len(levels) - 1)
-        for stress, cycles in zip(stresses, column(rows, "cycles"), strict=True):
-            life = float(np.exp(np.polyval(curve, np.log(stress))))
-            yield Point("En3B plates", f"{notch} {stress:g} MPa", cycles, life)
+    """From the tensile strength alone."""
+    lives = {}
+    for row in data["en3b"]:
+        notch, stress = row["specimen"], float(row["sigma_a_gross_MPa"])
+        if (label := f"{notch} {stress:g} MPa") not in lives:
+            lives[label] = life_of(study, en3b_case(notch, stress), f"{notch}_{stress:g}")
+        yield Point("En3B plates", label, float(row["cycles"]), lives[label])
 
 
 def en3b_case(notch: str, stress: float) -> pf.Case:
@@ -239,7 +235,8 @@ def script(study: Study) -> None:
         )
     study.write("paths.png", partial(draw_paths, paths))
     points = [point for tests in sets for point in tests(study, data, scale)]
-    study.write("strengths.csv", partial(write_strengths, data["handbook"]))
+    notched = list(strengths(study, data["handbook"]))
+    study.write("strengths.csv", partial(write_strengths, notched))
     study.write("points.csv", partial(write_points, points))
     study.write("lives.png", partial(draw_lives, points))
 

@@ -25,7 +25,6 @@ _PUBLIC = {
     "case.growth_models": "Nasgro Retardation",
     "case.residual": "ResidualStress",
     "case.estimate": "Estimate",
-    "case.metals.factors": "gradient_support",
     "case.surface": "Surface",
     "case.damage": "DamageParameter",
     "initiation.history": "CountedCycles StressHistory",
