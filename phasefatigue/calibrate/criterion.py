@@ -33,8 +33,8 @@ _CLEARLY = 2.0
 _ALIKE = 1e-3
 # With fewer failures than this, nothing is left to check a fitted constant by.
 FEWEST_TESTS = 3
-# The weight may vary with the life if twice as many failures in shear span so many decades. The grid
-# is then coarser by this stride for each constant, and a life is sought in so many steps.
+# The weight may vary with the life if twice as many failures in shear span so many decades. The
+# grid is then coarser by this stride for each constant, and a life is sought in so many steps.
 _FEWEST_DECADES, _STRIDE, _STEPS = 1.5, 2, 12
 
 
