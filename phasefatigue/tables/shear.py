@@ -10,10 +10,14 @@ from phasefatigue.tables.quantities import Array, checked_strain, strain_quantit
 from phasefatigue.tables.sheet import Column, Sheet
 
 _AMPLITUDE = "(amplitude|amp|a)"
-_STRAIN, _STRESS = "((engineering)?shear(strain)?|gamma)", "(shearstress|tau)"
+_STRAIN, _STRESS = "((engineering)?shear(strain)?|gamma)", "((shear|torsion(al)?)stress|tau|τ)"
 _AMPLITUDES = {
-    True: strain_quantity("shear amplitude", f"{_STRAIN}{_AMPLITUDE}(engineering)?(gammaa)?"),
-    False: stress_quantity("shear stress amplitude", f"{_STRESS}{_AMPLITUDE}(taua)?"),
+    True: strain_quantity(
+        "shear amplitude", f"{_STRAIN}{_AMPLITUDE}(engineering)?(gammaa)?|deltagamma2"
+    ),
+    False: stress_quantity(
+        "shear stress amplitude", f"{_STRESS}{_AMPLITUDE}(taua|τa)?|delta(tau|τ)2"
+    ),
 }
 _MEANS = {
     True: strain_quantity("mean shear strain", f"mean{_STRAIN}|{_STRAIN}(mean|m)"),
@@ -21,13 +25,15 @@ _MEANS = {
 }
 _PHASE = Quantity(
     "phase",
-    "phase(angle|shift|lag)?",
+    "phase(angle|shift|lag)?φ?|φ|phi",
     dict.fromkeys(("deg", "degree", "degrees"), 1 / 360)
     | dict.fromkeys(("rad", "radians"), 1 / math.tau)
     | dict.fromkeys(("1", "cycle", "cycles"), 1.0),
     "head it 'phase [deg]', or give shares of a cycle, such as 0.25 for 90°",
 )
 SHEAR_QUANTITIES = (*_AMPLITUDES.values(), *_MEANS.values(), _PHASE)
+# A column like these that is not understood would leave a test in torsion as an axial one.
+_OF_TORSION = "^(?!.*modulus).*(shear|torsion|torque|twist|τ|^(delta)?(tau|gamma))"
 _FORMS = (
     "give 'shear_amplitude' and 'mean_shear_strain' for the engineering strain, or "
     "'shear_stress_amplitude' and 'mean_shear_stress'"
@@ -46,7 +52,7 @@ class Shear(NamedTuple):
 def read_shear(sheet: Sheet, prefers_strain: bool) -> Shear | None:
     """Of a strain and a stress, the preferred one was controlled, and the other only measured."""
     column = sheet.find(_AMPLITUDES[prefers_strain], _AMPLITUDES[not prefers_strain])
-    sheet.refuse_unknown("^(?!.*modulus).*(shear|^tau|^gamma)", _FORMS)
+    sheet.refuse_unknown(_OF_TORSION, _FORMS)
     if column is None:
         if (mean := sheet.find(*_MEANS.values())) and mean.values.any():
             raise sheet.error(f"'{mean.heading}' needs an amplitude, even if it is 0; {_FORMS}")
@@ -68,7 +74,7 @@ def read_shear(sheet: Sheet, prefers_strain: bool) -> Shear | None:
 
 def _phases(sheet: Sheet) -> Array:
     if not (phase := sheet.find(_PHASE)):
-        sheet.refuse_unknown("phase|^phi|^lag", _PHASE.advice)
+        sheet.refuse_unknown("phase|^phi|^φ|^lag|^delta(deg.*)?$", _PHASE.advice)
         return np.zeros(len(sheet.rows))
     if not phase.unit and np.abs(phase.values).max() > math.tau:
         sheet.note(f"'{phase.heading}' is taken to be in degrees.")

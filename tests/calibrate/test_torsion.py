@@ -110,6 +110,19 @@ def test_doubtful_tables_are_refused(table, lines, words):
         pf.fit_curves(ELASTIC, stress_life=table(*lines))
 
 
+@pytest.mark.parametrize("heading", ["τa (MPa)", "Δτ/2 (MPa)", "Torsional stress amplitude (MPa)"])
+def test_shear_may_be_headed_as_in_a_paper(table, heading):
+    path = table(f"σa (MPa),{heading},φ (°),Nf", "200,115,90,1000")
+    (test,) = read_stress_tests(path, with_others=True).others
+    assert (test.axial, test.shear, test.phase) == (Swing(200), Swing(115), 0.25)
+
+
+@pytest.mark.parametrize("heading", ["torque (Nm)", "twist amplitude", "Δτ", "torsion"])
+def test_a_column_of_torsion_is_never_ignored(table, heading):
+    with pytest.raises(pf.InputError, match="is ambiguous"):
+        read_stress_tests(table(f"stress_amplitude,{heading},cycles", "200,115,1000"))
+
+
 def test_torsion_is_never_taken_for_an_axial_test(table):
     with pytest.raises(pf.InputError, match="holds tests with torsion"):
         read_strain_tests(table("amplitude,shear_amplitude,cycles", "0.002,0.003,1e4"))
