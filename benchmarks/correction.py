@@ -7,7 +7,7 @@ import json
 from pathlib import Path
 
 import numpy as np
-from correction_problems import PROBLEMS
+from correction_problems import PROBLEMS, UNSEEN
 from harness import HERE, report
 
 import phasefatigue as pf
@@ -32,7 +32,7 @@ def limit_of(lives: dict[str, float]) -> float:
 def correction_series(folder: Path) -> None:
     """Run whatever the file lacks. Delete it to run everything again."""
     stored = json.loads(SERIES.read_text("utf-8")) if SERIES.exists() else {}
-    for name, problem in PROBLEMS.items():
+    for name, problem in (PROBLEMS | UNSEEN).items():
         lives = stored.setdefault(name, {})
         for fineness in problem.series:
             if str(fineness) not in lives:
@@ -44,7 +44,7 @@ def correction_series(folder: Path) -> None:
 
 def correction(folder: Path) -> None:
     stored = json.loads(SERIES.read_text("utf-8"))
-    for name, problem in PROBLEMS.items():
+    for name, problem in (PROBLEMS | UNSEEN).items():
         default, limit = problem.series[0], limit_of(stored[problem.same_as or name])
         case = problem.case(default)
         figure = f"limit {limit:.4g}, uncorrected {stored[name][str(default)] / limit - 1:+.1%}"

@@ -1,7 +1,7 @@
 """The problems on which `fracture.mesh_correction` is verified, in N, mm and MPa.
 
-Each is a function of ℓ/h, and ℓ is 1 mm. All but the last were fixed before the correction was
-written. The last was added because the correction refuses the other problem of elastic AT1.
+Each is a function of ℓ/h, and ℓ is 1 mm. The correction was developed with `PROBLEMS` in view.
+`UNSEEN` were fixed, with their limits, before it was first run on them.
 """
 
 from collections.abc import Callable
@@ -194,7 +194,7 @@ PROBLEMS = {
             load={"displacement": 0.028},
             analysis="plane_stress",
         ),
-        (4, 8, 12),
+        (4, 8, 12, 16, 20),
     ),
     "AT2, plastic, quadratic triangles": Problem(small_strip, (2, 4, 8)),
     "AT2, plastic, quadratic tetrahedra": Problem(
@@ -207,5 +207,99 @@ PROBLEMS = {
             load={"displacement": 0.017},
         ),
         (2, 4, 8, 12),
+    ),
+}
+
+
+def holed_plate(fineness: float, solid: pf.Material, peak: float) -> pf.Case:
+    """Half of a square plate, whose central hole has a radius of 5 ℓ."""
+    shape = {"width": 25, "height": 25, "depth": 5, "opening": 5, "growth": 0.6}
+    case = strip(fineness, solid, {"displacement": peak}, shape, extension=8)
+    return case.replace(
+        supports=[pf.Support(on={"x": 25}, fix=["x"]), pf.Support(on={"y": -25}, fix=["y"])],
+        loads=[pf.Load(on={"y": 25}, displacement={"y": peak})],
+    )
+
+
+def sheared(fineness: float) -> pf.Case:
+    """Pulled and sheared between grips, so that the crack runs at a slant."""
+    shape = {"width": 7, "depth": 2, "opening": 2, "band": 3}
+    case = strip(
+        fineness, material(ELASTIC, toughness=20), {"displacement": 0.018}, shape, extension=2.5
+    )
+    return case.replace(
+        supports=[pf.Support(on={"y": -HEIGHT}, fix=["x", "y"])],
+        loads=[pf.Load(on={"y": HEIGHT}, displacement={"x": 0.03, "y": 0.018})],
+    )
+
+
+def lug_on_its_crown(fineness: float) -> pf.Case:
+    """The pin pulls and pushes well away from the cracks, which then cross the ligaments."""
+    case = lug(fineness)
+    crown = {"centre": {"x": 0, "y": 0}, "radius": 4, "x": [2.4, 4], "tolerance": 0.01}
+    return case.replace(
+        loads=[pf.Load(on=crown, displacement={"x": 0.055})], stop=pf.Stop(force_drop=0.5)
+    )
+
+
+ROUND = {"width": 7, "depth": 2.5, "opening": 2.5}
+round_notch = partial(strip, shape=ROUND, extension=2.5)
+grooved_bar = partial(
+    strip,
+    solid=material(ELASTIC, model="AT1", toughness=30, floor="total"),
+    load={"displacement": 0.017},
+    shape=ROUND | {"width": 6},
+    extension=2,
+    analysis="axisymmetric",
+)
+UNSEEN = {
+    "Holed plate, AT2, elastic": Problem(
+        partial(holed_plate, solid=material(ELASTIC, toughness=20), peak=0.04), (2, 4, 8, 12)
+    ),
+    "Holed plate, AT2, plastic": Problem(
+        partial(holed_plate, solid=material(STEEL, toughness=100), peak=0.1), (2, 4, 6, 8)
+    ),
+    "The lug, moved by its crown, AT2, plastic": Problem(lug_on_its_crown, (2, 4, 6, 8)),
+    "Slanted crack, AT2, elastic": Problem(sheared, (2, 4, 8, 12)),
+    "Sharp notch, AT2, elastic, plane stress": Problem(
+        partial(
+            strip,
+            solid=material(ELASTIC, toughness=20),
+            load={"displacement": 0.02},
+            shape={"width": 8, "depth": 2, "opening": 0.5},
+            extension=3,
+            analysis="plane_stress",
+        )
+    ),
+    "Round notch, PF-CZM, elastic, triangles": Problem(
+        partial(
+            round_notch,
+            solid=material(ELASTIC, model="PF-CZM", toughness=20, strength=1200, floor="total"),
+            load={"displacement": 0.02},
+        ),
+        (4, 8, 12, 16),
+    ),
+    "Round notch, AT1, plastic, triangles": Problem(
+        partial(
+            round_notch,
+            solid=material(STEEL, model="AT1", toughness=120),
+            load={"displacement": 0.036},
+        ),
+        (2, 4, 6, 8),
+    ),
+    "Round notch, PF-CZM, plastic, quads": Problem(
+        partial(
+            round_notch,
+            solid=material(STEEL, model="PF-CZM", toughness=100, strength=1500, floor="total"),
+            load={"displacement": 0.036},
+            shape=ROUND | {"quads": 1},
+        ),
+        (4, 8, 12, 16),
+    ),
+    "Grooved bar, AT1, elastic, axisymmetric": Problem(grooved_bar),
+    "Grooved bar, AT1, elastic, tetrahedra": Problem(
+        partial(grooved_bar, shape=ROUND | {"width": 6, "revolved": 1}, analysis="3d"),
+        (2,),
+        same_as="Grooved bar, AT1, elastic, axisymmetric",
     ),
 }

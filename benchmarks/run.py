@@ -20,6 +20,7 @@ import curves
 import jumping
 import lives_sweep
 import own_law_speed
+import part_through
 import scaling
 import service
 import sweep
@@ -42,6 +43,7 @@ GROUPS = (
     jumping.jumping_limits,
     lives_sweep.handbook,
     lives_sweep.lives_sweep,
+    part_through.part_through,
     curves.curves_cost,
     critical_planes.plane_search,
     critical_planes.plane_maps,

@@ -23,6 +23,8 @@ _NARROWEST = 0.25
 _FLANK = 2.0
 # The height of a regular cell, over its edge.
 _HEIGHTS = {"triangle": math.sqrt(3 / 4), "tetrahedron": math.sqrt(2 / 3)}
+# How far across a row of simplices their nearer quadrature points lie, on average.
+_NEARER_POINTS = {"triangle": 1 / 4, "tetrahedron": (5 - math.sqrt(5)) / 10}
 
 
 def row_cost(material: Material) -> float:
@@ -49,11 +51,26 @@ def narrowing(solid: Solid) -> Array | None:
 
     one_row = cost * _HEIGHTS.get(elements.cell, 1.0) * _cell_widths(corners, np.array(edges))
     doubling = np.sqrt(1.0 + _beside_held_faces(solid, corners, np.array(topology[-2])))
-    rows = doubling[:, :, None] * one_row * doubling[:, None]
+    rows = _broken_share(solid) * doubling[:, :, None] * one_row * doubling[:, None]
     squares = _of_eigenvalues(rows, lambda share: np.maximum(1 - share, 0) ** 2)
     if elements.phase_degree == 1:
         squares -= flank_error * one_row @ one_row
     return _of_eigenvalues(squares, lambda square: np.sqrt(np.maximum(square, _NARROWEST**2)))
+
+
+def _broken_share(solid: Solid) -> float:
+    """The share of a whole row's cost that a crack must pay.
+
+    A quadratic displacement can gather its strain at the quadrature points on one side of a
+    simplex, at ξ of its height. Only there need φ be 1, and the cheapest such φ costs 4ξ(1 − ξ).
+    """
+    elements = solid.elements
+    if elements.degree == elements.phase_degree or any(
+        m.fracture and m.fracture.bounded for m in solid.case.materials
+    ):
+        return 1.0
+    across = _NEARER_POINTS.get(elements.cell, 1 / 2)
+    return 4 * across * (1 - across)
 
 
 def _flank_error(material: Material) -> float:
