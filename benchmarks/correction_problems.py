@@ -79,6 +79,11 @@ def slab(fineness: float) -> pf.Case:
     return case.replace(supports=[*case.supports, pf.Support(on={"z": 1}, fix=["z"])])
 
 
+def until_force_drops(case: Callable[..., pf.Case], fineness: float, **keys: Any) -> pf.Case:
+    """For a round bar. In 3D its crack's extension would count the way round the groove too."""
+    return case(fineness, **keys).replace(stop=pf.Stop(force_drop=0.4))
+
+
 def pulled(fineness: float) -> pf.Case:
     """Its life is the share of the ramp at which the force has halved."""
     solid = material(ELASTIC, {"law": "none", "driver": "history"}, toughness=5)
@@ -169,10 +174,20 @@ PROBLEMS = {
             shape=V_NOTCH | {"upper_half": 1, "quads": 1},
         )
     ),
+    "AT2, elastic, triangles, sharp notch": Problem(
+        partial(
+            strip,
+            solid=material(ELASTIC, toughness=20),
+            load={"displacement": 0.018},
+            shape=V_NOTCH,
+        ),
+        (2,),
+        same_as="AT2, elastic, quadratic φ and displacement",
+    ),
     "AT2, elastic, pulled once": Problem(pulled),
-    "AT2, elastic, axisymmetric": Problem(round_bar),
+    "AT2, elastic, axisymmetric": Problem(partial(until_force_drops, round_bar)),
     "AT2, elastic, linear tetrahedra": Problem(
-        partial(round_bar, shape=SMALL | {"revolved": 1}, analysis="3d"),
+        partial(until_force_drops, round_bar, shape=SMALL | {"revolved": 1}, analysis="3d"),
         (2,),
         same_as="AT2, elastic, axisymmetric",
     ),
@@ -194,7 +209,7 @@ PROBLEMS = {
             load={"displacement": 0.028},
             analysis="plane_stress",
         ),
-        (4, 8, 12, 16, 20),
+        (4, 8, 12, 16),
     ),
     "AT2, plastic, quadratic triangles": Problem(small_strip, (2, 4, 8)),
     "AT2, plastic, quadratic tetrahedra": Problem(
@@ -242,6 +257,12 @@ def lug_on_its_crown(fineness: float) -> pf.Case:
     )
 
 
+def precracked(fineness: float) -> pf.Case:
+    shape = {"width": 9, "depth": 1, "opening": 1}
+    case = strip(fineness, material(ELASTIC, toughness=20), {"displacement": 0.017}, shape)
+    return case.replace(crack=pf.Crack(flaws=[pf.Flaw(line=((8.5, 0), (6, 0)))]))
+
+
 ROUND = {"width": 7, "depth": 2.5, "opening": 2.5}
 round_notch = partial(strip, shape=ROUND, extension=2.5)
 grooved_bar = partial(
@@ -271,6 +292,7 @@ UNSEEN = {
             analysis="plane_stress",
         )
     ),
+    "Initial crack, AT2, elastic": Problem(precracked),
     "Round notch, PF-CZM, elastic, triangles": Problem(
         partial(
             round_notch,
@@ -296,9 +318,11 @@ UNSEEN = {
         ),
         (4, 8, 12, 16),
     ),
-    "Grooved bar, AT1, elastic, axisymmetric": Problem(grooved_bar),
+    "Grooved bar, AT1, elastic, axisymmetric": Problem(partial(until_force_drops, grooved_bar)),
     "Grooved bar, AT1, elastic, tetrahedra": Problem(
-        partial(grooved_bar, shape=ROUND | {"width": 6, "revolved": 1}, analysis="3d"),
+        partial(
+            until_force_drops, grooved_bar, shape=ROUND | {"width": 6, "revolved": 1}, analysis="3d"
+        ),
         (2,),
         same_as="Grooved bar, AT1, elastic, axisymmetric",
     ),

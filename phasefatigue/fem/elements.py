@@ -61,20 +61,16 @@ def choose_elements(
             f"Linear {cell} cells lock under plastic flow, so the displacement was raised to "
             'quadratic. Set mesh.integration = "plain" to keep them linear.'
         )
-    if any(m.corrects_mesh for m in case.materials):
+    free_to_choose = case.mesh.degree is None and case.mesh.integration == "locking_free"
+    corrected = [material for material in case.materials if material.corrects_mesh]
+    too_stiff = any(material.plasticity or analysis == "3d" for material in corrected)
+    if degree == 1 and free_to_choose and too_stiff:
+        degree = 2
         notes.append(
-            "fracture.mesh_correction removes the toughness that cells add to a crack, but not "
-            "their error in the stress. At a notch that is sharper than the cells the life can "
-            "still be 30 % too long; `phasefatigue converge` measures what is left."
+            "Linear cells miss much of the strain at a notch, in a solid or under plastic flow. So "
+            "for the correction the displacement was raised to quadratic. Set mesh.degree = 1 to "
+            "keep it linear."
         )
-        free_to_choose = case.mesh.degree is None and case.mesh.integration == "locking_free"
-        plastic = any(m.corrects_mesh and m.plasticity for m in case.materials)
-        if degree == 1 and free_to_choose and plastic:
-            degree = 2
-            notes.append(
-                "Linear cells miss much of the plastic strain at a notch, so for the correction "
-                "the displacement was raised to quadratic. Set mesh.degree = 1 to keep it linear."
-            )
     phase_degree = case.mesh.phase_degree if solves_phase else 1
     quadrature_degree = 2 * (phase_degree if simplex else max(degree, phase_degree))
     pressure_degree = degree - 1 if guards_locking and not simplex else None

@@ -25,6 +25,8 @@ _FLANK = 2.0
 _HEIGHTS = {"triangle": math.sqrt(3 / 4), "tetrahedron": math.sqrt(2 / 3)}
 # How far across a row of simplices their nearer quadrature points lie, on average.
 _NEARER_POINTS = {"triangle": 1 / 4, "tetrahedron": (5 - math.sqrt(5)) / 10}
+# What is left of a row's cost when a quadratic φ is 1 at only two of three Gauss points.
+_UNDER_A_PARABOLA = 14 / 29
 
 
 def row_cost(material: Material) -> float:
@@ -51,25 +53,25 @@ def narrowing(solid: Solid) -> Array | None:
 
     one_row = cost * _HEIGHTS.get(elements.cell, 1.0) * _cell_widths(corners, np.array(edges))
     doubling = np.sqrt(1.0 + _beside_held_faces(solid, corners, np.array(topology[-2])))
-    rows = _broken_share(solid) * doubling[:, :, None] * one_row * doubling[:, None]
+    rows = broken_share(solid) * doubling[:, :, None] * one_row * doubling[:, None]
     squares = _of_eigenvalues(rows, lambda share: np.maximum(1 - share, 0) ** 2)
     if elements.phase_degree == 1:
         squares -= flank_error * one_row @ one_row
     return _of_eigenvalues(squares, lambda square: np.sqrt(np.maximum(square, _NARROWEST**2)))
 
 
-def _broken_share(solid: Solid) -> float:
-    """The share of a whole row's cost that a crack must pay.
+def broken_share(solid: Solid) -> float:
+    """The share of a whole row's cost that the cheapest open crack pays.
 
-    A quadratic displacement can gather its strain at the quadrature points on one side of a
-    simplex, at ξ of its height. Only there need φ be 1, and the cheapest such φ costs 4ξ(1 − ξ).
+    A quadratic displacement can gather its strain at the quadrature points on one side of a cell.
+    Only there need φ be 1, unless it is `bounded`, and it may fall away in the rest of the cell.
     """
-    elements = solid.elements
-    if elements.degree == elements.phase_degree or any(
-        m.fracture and m.fracture.bounded for m in solid.case.materials
-    ):
+    elements, materials = solid.elements, solid.case.materials
+    if elements.degree == 1 or any(m.fracture and m.fracture.bounded for m in materials):
         return 1.0
-    across = _NEARER_POINTS.get(elements.cell, 1 / 2)
+    if elements.phase_degree == 2:
+        return _UNDER_A_PARABOLA
+    across = _NEARER_POINTS.get(elements.cell, 1 / 2)  # a line through two points of 1 is flat
     return 4 * across * (1 - across)
 
 

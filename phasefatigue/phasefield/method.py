@@ -23,6 +23,7 @@ from phasefatigue.phasefield.error_sources import error_sources
 from phasefatigue.phasefield.jumps.specimen import MeshedSpecimen
 from phasefatigue.phasefield.problem import Problem
 from phasefatigue.phasefield.recorder import Recorder
+from phasefatigue.phasefield.sharp_notches import late_start_warning
 from phasefatigue.phasefield.solve.contact import uncracked_response
 from phasefatigue.phasefield.solve.diagnosis import diagnose
 from phasefatigue.phasefield.solve.stepper import open_stepper
@@ -83,6 +84,7 @@ class PhaseField(Method):
         self._recorder.check_mesh()
         if outcome.status == "failed_specimen":
             self._journal.warn("mesh bias", advice.mesh_bias_warning(problem))
+        self._journal.warn("sharp notch", late_start_warning(problem))
         if self.failure and self.failure.reason == COLLAPSE:
             self._journal.warn("loaded crack", advice.loaded_crack_warning(problem))
         if self._stepper.equations.iterations:

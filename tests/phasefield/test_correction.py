@@ -6,13 +6,14 @@ import numpy as np
 import pytest
 from correction import SERIES, limit_of
 from correction_problems import PROBLEMS
+from scipy.optimize import minimize_scalar
 from specimens import DUCTILE, ELASTIC, bar, build, edge_crack, jitter, notched, stepping, unit_mesh
 from support import ROOT, python
 
 import phasefatigue as pf
 from phasefatigue.convergence.record import Series, Trial
 from phasefatigue.convergence.verdict import judge
-from phasefatigue.phasefield.correction import narrowing
+from phasefatigue.phasefield.correction import broken_share, narrowing
 from phasefatigue.phasefield.error_sources import error_sources
 from phasefatigue.phasefield.measures.totals import Measures
 
@@ -84,6 +85,24 @@ def test_regular_triangles_are_corrected_by_their_height_in_every_direction():
     far = narrowing(problem)[problem.quadrature.centres[:, 1] > 0.6]
     assert len(far)
     assert np.allclose(far, ((1 - share) ** 2 - share**2 / 3) ** 0.5 * np.eye(2))
+
+
+@pytest.mark.parametrize(
+    ("cell", "phase_degree", "broken"),
+    [("triangle", 1, [0.25]), ("quadrilateral", 2, [0.5 - 0.15**0.5, 0.5])],
+)
+def test_a_quadratic_displacement_pays_for_the_cheapest_open_crack(cell, phase_degree, broken):
+    """AT2 in one dimension, with ℓ = 1, exact flanks, and φ = 1 at some points of a small cell."""
+    h, zeros = 1e-3, np.polynomial.Polynomial.fromroots(broken)
+
+    def cost(amount):
+        phi = 1 + amount * h * zeros
+        return (phi(0) ** 2 + phi(1) ** 2 + (h * phi**2 + phi.deriv() ** 2 / h).integ()(1)) / 2
+
+    case = bar(brittle(), unit_mesh(cell, 2))
+    problem = build(case.replace(mesh=case.mesh.replace(degree=2, phase_degree=phase_degree)))
+    cheapest = (minimize_scalar(cost).fun - 1) / (cost(0) - 1)
+    assert broken_share(problem) == pytest.approx(cheapest, rel=0.003)
 
 
 @pytest.mark.parametrize("model", ["AT1", "AT2"])

@@ -22,13 +22,14 @@ from phasefatigue.mesh.shapes import Indices, Points
 from phasefatigue.phasefield.adapt.resolution import resolution_of
 from phasefatigue.phasefield.adapt.tips import SPARE, ahead_of
 from phasefatigue.phasefield.initial_crack import initial_cracks, with_crack_along, with_flaws
+from phasefatigue.phasefield.sharp_notches import graded_at_tips
 
 
 def starting_domain(case: Case, comm: MPI.Comm) -> Domain:
     """The case's mesh; with `adapt`, already fine around an initial crack. Collective."""
-    domain = domain_of(case, comm)
+    domain = domain_of(case, comm, keep_whole=any(m.corrects_mesh for m in case.materials))
     if not case.mesh.adapt:
-        return with_flaws(case, domain)
+        return with_flaws(case, replace(graded_at_tips(case, domain), whole=None))
     resolution_of(case)  # which refuses a case with nothing to adapt to
     linear = domain.whole and domain.whole.cells.degree == 1
     if kink := comm.bcast(largest_kink(domain.whole.cells) if domain.whole and linear else None):
@@ -38,7 +39,7 @@ def starting_domain(case: Case, comm: MPI.Comm) -> Domain:
             "(in Gmsh, Mesh.ElementOrder = 2); mesh.degree = 1 then keeps the cost as it is."
         )
         domain = replace(domain, notes=(*domain.notes, note))
-    domain = domain.shared_out()
+    domain = graded_at_tips(case, domain.shared_out())
     if not case.crack.is_given:
         return domain
     try:
