@@ -65,7 +65,7 @@ def peer(folder: Path, mesh: Path | None = None) -> None:
     drawn = time_case(case, folder / "ours-with-output")
 
     reactions = np.loadtxt(folder / "peer" / "peer" / "bottom.reaction", skiprows=1)
-    _compare("ours, neither writing fields", theirs, runs["ours"], 20, reactions)
+    _compare("ours, neither writing fields", theirs, runs["ours"], 25, reactions)
     figure = f"{drawn.seconds:.2f} s, {theirs.seconds / drawn.seconds:.1f}×"
     report("The same, with ours alone writing fields and pictures", figure)
     _compare("ours from a coarse mesh, adapting", theirs, runs["ours-adaptive"], 40, reactions)

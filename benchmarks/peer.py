@@ -1,4 +1,4 @@
-"""PhaseFieldX 0.4.1 on the slit square or the notched strip: `peer.py MESH CYCLES [strip]`.
+"""PhaseFieldX 0.4.1 on one of three specimens: `peer.py MESH CYCLES [strip | plate]`.
 
 It empties its results folder, so run it in a folder of its own.
 """
@@ -17,6 +17,10 @@ sys.modules["scifem"] = ModuleType("scifem")
 from phasefieldx.Boundary import boundary_conditions  # noqa: E402
 from phasefieldx.Element.Phase_Field_Fracture.Input import Input  # noqa: E402
 from phasefieldx.Element.Phase_Field_Fracture.solver import solver_history  # noqa: E402
+
+# That of the strip and the plate in correction_problems.py.
+STEEL = {"E": 215960.0, "Gc": 20.0, "l": 1.0, "fatigue_val": 20 / 12}
+STEEL |= {"split_energy": "deviatoric", "degradation": "hybrid"}
 
 
 def slit_square(source: Any, vectors: Any, cycles: int) -> None:
@@ -37,27 +41,42 @@ def slit_square(source: Any, vectors: Any, cycles: int) -> None:
     solve(vectors, material, 8 * cycles, conditions, update_boundary_conditions=set_displacement)
 
 
+def _edge(mesh: Any, axis: int, at: float) -> np.ndarray:
+    return dolfinx.mesh.locate_entities_boundary(mesh, 1, lambda x: np.isclose(x[axis], at))
+
+
+def _pulse(step: float) -> float:
+    return np.interp(step / 4 % 1, [0, 0.5, 1], [0, 1, 0])
+
+
 def notched_strip(source: Any, vectors: Any, cycles: int) -> None:
-    """The first of correction_problems.py."""
     mesh = source.mesh
-
-    def edge(axis: int, at: float) -> np.ndarray:
-        return dolfinx.mesh.locate_entities_boundary(mesh, 1, lambda x: np.isclose(x[axis], at))
-
     traction = dolfinx.fem.Constant(mesh, np.zeros(2))
 
     def set_traction(_loads: object, step: float) -> tuple[float, float, float]:
-        traction.value[1] = 80 * np.interp(step / 4 % 1, [0, 0.5, 1], [0, 1, 0])
+        traction.value[1] = 80 * _pulse(step)
         return 0, traction.value[1], 0
 
-    material = {"E": 215960.0, "Gc": 20.0, "l": 1.0, "fatigue_val": 20 / 12}
-    material |= {"split_energy": "deviatoric", "degradation": "hybrid"}
     conditions = {
-        "left": boundary_conditions.bc_x(edge(0, 0), vectors, 1),
-        "bottom": boundary_conditions.bc_y(edge(1, -10), vectors, 1),
+        "left": boundary_conditions.bc_x(_edge(mesh, 0, 0), vectors, 1),
+        "bottom": boundary_conditions.bc_y(_edge(mesh, 1, -10), vectors, 1),
     }
-    loads = [[traction, boundary_conditions.get_ds_bound_from_marker(edge(1, 10), mesh, 1)]]
-    solve(vectors, material, 4 * cycles, conditions, T_list_u=loads, update_loading=set_traction)
+    loads = [[traction, boundary_conditions.get_ds_bound_from_marker(_edge(mesh, 1, 10), mesh, 1)]]
+    solve(vectors, STEEL, 4 * cycles, conditions, T_list_u=loads, update_loading=set_traction)
+
+
+def holed_plate(source: Any, vectors: Any, cycles: int) -> None:
+    conditions = {
+        "top": boundary_conditions.bc_y(_edge(source.mesh, 1, 25), vectors, 1),
+        "middle": boundary_conditions.bc_x(_edge(source.mesh, 0, 25), vectors, 1),
+        "bottom": boundary_conditions.bc_y(_edge(source.mesh, 1, -25), vectors, 1),
+    }
+
+    def set_displacement(_conditions: object, step: float) -> tuple[float, float, float]:
+        conditions["top"].g.value[...] = lift = 0.04 * _pulse(step)
+        return 0, lift, 0
+
+    solve(vectors, STEEL, 4 * cycles, conditions, update_boundary_conditions=set_displacement)
 
 
 def solve(vectors: Any, material: dict, steps: int, conditions: dict, **loading: Any) -> None:
@@ -80,5 +99,5 @@ def solve(vectors: Any, material: dict, steps: int, conditions: dict, **loading:
 
 if __name__ == "__main__":
     source = dolfinx.io.gmsh.read_from_msh(sys.argv[1], MPI.COMM_WORLD, gdim=2)
-    problem = notched_strip if sys.argv[3:] == ["strip"] else slit_square
+    problem = {"strip": notched_strip, "plate": holed_plate, "": slit_square}["".join(sys.argv[3:])]
     problem(source, dolfinx.fem.functionspace(source.mesh, ("Lagrange", 1, (2,))), int(sys.argv[2]))

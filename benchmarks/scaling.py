@@ -35,6 +35,22 @@ def ranks(folder: Path) -> None:
     report("First cycle of the paper-size pipe, 1 rank / 2 ranks", figure, "≥ 1.5×", ratio >= 1.5)
 
 
+def pipe(folder: Path) -> None:
+    """The published joint to its rupture, adapting to cells of ℓ, and corrected."""
+    case = pipe_joint.adaptive(pipe_joint.build_case(specimen="published"), 1).replace(
+        output=NO_FILES
+    )
+    warm_caches(case, folder)
+    one, two = (time_case(case, folder / str(count), count) for count in (1, 2))
+    lives = f"{one.result.cycles_to_failure:.2f} and {two.result.cycles_to_failure:.2f} cycles"
+    figure = f"{two.seconds:.0f} s, 2 × {two.memory:.2f} GB"
+    report("The pipe on 2 ranks", figure, "5 min, 2 GB", two.seconds <= 300 and two.memory <= 1)
+    ratio = one.seconds / two.seconds
+    report("1 rank / 2 ranks", f"{ratio:.2f}×; {lives}", "≥ 1.7×", ratio >= 1.7)
+    share = two.result.summary["adaptation"]["seconds"] / two.seconds
+    report("Time spent adapting", f"{share:.0%}", "≤ 15 %", share <= 0.15)
+
+
 def _tenfold(label: str, small: Timed, large: Timed) -> None:
     sizes = " to ".join(f"{run.result.summary['unknowns']:,}" for run in (small, large))
     a, b = (run.solve_seconds / run.iterations for run in (small, large))

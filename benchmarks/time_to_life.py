@@ -1,43 +1,38 @@
 """The CPU time to a life within 5 % of the converged one, in whole processes on one rank."""
 
 import json
+import math
 from collections.abc import Callable
 from functools import partial
+from itertools import chain
 from pathlib import Path
 
 from against_revision import export
 from correction import SERIES, corrected, limit_of
-from correction_problems import PROBLEMS
+from correction_problems import PROBLEMS, UNSEEN
 from harness import HERE, Timed, report, time_case, time_python, warm_caches
 
 import phasefatigue as pf
 
-STRIP, LUG = "AT2, elastic, triangles, adapt, jumps, force control", "AT2, plastic, the lug"
+STRIP = "AT2, elastic, triangles, adapt, jumps, force control"
+ELASTIC_PLATE, PLASTIC_PLATE = "Holed plate, AT2, elastic", "Holed plate, AT2, plastic"
 UNCORRECTED_RELEASE = "40c7ecd"
-LADDER = (4, 6, 8, 12, 16)  # of ℓ/h
-# PhaseFieldX is timed over these first cycles, which are its cheapest, and that is scaled up.
+LADDER = (3, 4, 6, 8, 12, 16)  # of ℓ/h
+# On the strip PhaseFieldX is timed over these first cycles, its cheapest, and that is scaled up.
 PEER_CYCLES = 5
 
 
-def strip(fineness: float, adapt: bool = False, jumps: bool = True) -> pf.Case:
-    case = PROBLEMS[STRIP].case(fineness)
-    if not adapt:
-        mesh = case.mesh.replace(parameters={"h": 1 / fineness}, adapt=False, cells_per_length=None)
-        case = case.replace(mesh=mesh)
-    return case if jumps else case.replace(loading=case.loading.replace(jump_tolerance=None))
-
-
-def lug(fineness: float) -> pf.Case:
-    """With the settings that serve an uncorrected run best."""
-    case = PROBLEMS[LUG].case(2)
-    return case.replace(
-        mesh=case.mesh.replace(degree=2, adapt=True, cells_per_length=fineness),
-        loading=case.loading.replace(jump_tolerance=0.01),
+def variant(problem: str, fineness: float, adapt: bool = False, jumps: bool = True) -> pf.Case:
+    """On a mesh that is graded by hand, or that adapts from cells of ℓ."""
+    case = (PROBLEMS | UNSEEN)[problem].case(fineness)
+    mesh = case.mesh.replace(
+        parameters=case.mesh.parameters | {"h": 1.0 if adapt else 1 / fineness},
+        adapt=adapt,
+        cells_per_length=fineness if adapt else None,
     )
-
-
-def _limit(problem: str) -> float:
-    return limit_of(json.loads(SERIES.read_text("utf-8"))[problem])
+    return case.replace(
+        mesh=mesh, loading=case.loading.replace(jump_tolerance=0.01 if jumps else None)
+    )
 
 
 def _timed(
@@ -65,38 +60,54 @@ def _ratio(label: str, theirs: float, ours: float, aim: int) -> None:
     report(label, figure, f"≥ {aim}×", theirs / ours >= aim)
 
 
-def elastic_life(folder: Path) -> None:
-    limit, release = _limit(STRIP), export(UNCORRECTED_RELEASE, folder)
-    fineness, graded = _coarsest("The release, graded, jumps", strip, limit, folder, release)
-    adapting = partial(strip, adapt=True)
+def _against_release(problem: str, folder: Path) -> tuple[float, float, float]:
+    """The coarsest uncorrected ℓ/h that suffices, the life on it, and our least time."""
+    limit = limit_of(json.loads(SERIES.read_text("utf-8"))[problem])
+    release, graded = export(UNCORRECTED_RELEASE, folder), partial(variant, problem)
+    adapting = partial(graded, adapt=True)
+    report(problem, f"limit {limit:.4g}")
+    fineness, by_hand = _coarsest("The release, graded, jumps", graded, limit, folder, release)
     adapted = _coarsest("The release, adapt, jumps", adapting, limit, folder, release)[1]
     shares = {
-        "Ours, graded, every cycle": strip(fineness, jumps=False),
-        "With jumps": strip(fineness),
-        "With jumps and the correction": corrected(strip(2)),
+        "Ours, graded, every cycle": graded(fineness, jumps=False),
+        "With jumps": graded(fineness),
+        "With jumps and the correction": corrected(graded(2)),
         "With jumps, the correction and adapt": corrected(adapting(2)),
     }
     runs = [_timed(label, case, limit, folder) for label, case in shares.items()]
     ours = min(r.cpu_seconds for r in runs if abs(r.result.cycles_to_failure / limit - 1) <= 0.05)
-    _ratio("The release / ours", min(graded.cpu_seconds, adapted.cpu_seconds), ours, 10)
+    _ratio("The release / ours", min(by_hand.cpu_seconds, adapted.cpu_seconds), ours, 10)
+    return fineness, runs[0].result.cycles_to_failure, ours
 
+
+def _peer_seconds(case: pf.Case, shape: str, cycles: int, folder: Path) -> tuple[float, float]:
+    """For no cycle, and for `cycles`."""
+    numbers = [("-setnumber", key, str(value)) for key, value in case.mesh.parameters.items()]
     script = (
-        f"import gmsh; gmsh.initialize(['gmsh', '-setnumber', 'h', '{1 / fineness}']); "
-        f"gmsh.open({str(HERE / 'notched.geo')!r}); gmsh.model.addPhysicalGroup(2, [3]); "
-        "gmsh.model.mesh.generate(2); gmsh.write('strip.msh')"
+        f"import gmsh; gmsh.initialize({['gmsh', *chain(*numbers)]}); "
+        f"gmsh.open({str(case.mesh.file)!r}); gmsh.model.addPhysicalGroup(2, [3]); "
+        "gmsh.model.mesh.generate(2); gmsh.write('peer.msh')"
     )
     time_python(["-c", script], folder)
-    _, start_up, sample = (
-        time_python([HERE / "peer.py", folder / "strip.msh", str(n), "strip"], folder / "peer")
-        for n in (0, 0, PEER_CYCLES)
+    _, start_up, run = (
+        time_python([HERE / "peer.py", folder / "peer.msh", str(n), shape], folder / "peer")
+        for n in (0, 0, cycles)
     )
-    per_cycle = (sample.cpu_seconds - start_up.cpu_seconds) / PEER_CYCLES
-    theirs = start_up.cpu_seconds + per_cycle * runs[0].result.cycles_to_failure
+    return start_up.cpu_seconds, run.cpu_seconds
+
+
+def strip_life(folder: Path) -> None:
+    fineness, life, ours = _against_release(STRIP, folder)
+    start_up, sample = _peer_seconds(variant(STRIP, fineness), "strip", PEER_CYCLES, folder)
+    theirs = start_up + (sample - start_up) * life / PEER_CYCLES
     _ratio(f"PhaseFieldX, scaled from {PEER_CYCLES} cycles / ours", theirs, ours, 200)
 
 
+def elastic_life(folder: Path) -> None:
+    fineness, life, ours = _against_release(ELASTIC_PLATE, folder)
+    theirs = _peer_seconds(variant(ELASTIC_PLATE, fineness), "plate", math.ceil(life), folder)[1]
+    _ratio("PhaseFieldX, for as many cycles / ours", theirs, ours, 200)
+
+
 def plastic_life(folder: Path) -> None:
-    limit, release = _limit(LUG), export(UNCORRECTED_RELEASE, folder)
-    ours = _timed("Ours, corrected", corrected(PROBLEMS[LUG].case(2)), limit, folder)
-    theirs = _coarsest("The release, quadratic, adapt, jumps", lug, limit, folder, release)[1]
-    _ratio("The release / ours", theirs.cpu_seconds, ours.cpu_seconds, 10)
+    _against_release(PLASTIC_PLATE, folder)

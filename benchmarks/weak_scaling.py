@@ -30,7 +30,7 @@ COUNTS = {
 
 
 def cracked_plate(ranks: int, solid: bool, length_scale: float) -> pf.Case:
-    """A plate that is thicker with more ranks if it is solid, and otherwise has finer cells."""
+    """With more ranks a plane has finer cells. A solid is thicker, and stays in plane strain."""
     from mpi4py import MPI
 
     import dolfinx
@@ -50,6 +50,7 @@ def cracked_plate(ranks: int, solid: bool, length_scale: float) -> pf.Case:
             cells_per_length=4 * ranks**0.5,
         )
         flaw = pf.Flaw(line=((0, 0.51), (0.3, 0.51)))
+    rollers = [pf.Support(on={"z": z}, fix=["z"]) for z in (0, 0.2 * ranks) if solid]
     fracture = pf.Fracture(toughness=2, length_scale=length_scale)
     fatigue = pf.Fatigue(driver="current")
     return pf.Case(
@@ -57,7 +58,7 @@ def cracked_plate(ranks: int, solid: bool, length_scale: float) -> pf.Case:
         materials=[
             pf.Material(youngs_modulus=2e5, poisson_ratio=0.3, fracture=fracture, fatigue=fatigue)
         ],
-        supports=[pf.Support(on={"y": 0}, fix=["x", "y", "z"][: 2 + solid])],
+        supports=[pf.Support(on={"y": 0}, fix=["x", "y"]), *rollers],
         loads=[pf.Load(on={"y": 1}, displacement={"y": 0.0015 if solid else 0.003})],
         crack=pf.Crack(flaws=[flaw]),
         loading=pf.Loading(cycles=2, ratio=0, increments_per_cycle=4),
