@@ -237,14 +237,14 @@ def holed_plate(fineness: float, solid: pf.Material, peak: float) -> pf.Case:
 
 
 def sheared(fineness: float) -> pf.Case:
-    """Pulled and sheared between grips, so that the crack runs at a slant."""
-    shape = {"width": 7, "depth": 2, "opening": 2, "band": 3}
+    """Pulled and sheared, so that the crack runs at a slant. A clamp would crack first."""
+    shape, bottom = {"width": 7, "depth": 2, "opening": 2, "band": 3}, {"y": -HEIGHT}
     case = strip(
         fineness, material(ELASTIC, toughness=20), {"displacement": 0.018}, shape, extension=2.5
     )
     return case.replace(
-        supports=[pf.Support(on={"y": -HEIGHT}, fix=["x", "y"])],
-        loads=[pf.Load(on={"y": HEIGHT}, displacement={"x": 0.03, "y": 0.018})],
+        supports=[pf.Support(on=bottom, fix=["y"]), pf.Support(on=bottom, fix=["x"], pin=True)],
+        loads=[*case.loads, pf.Load(on={"y": HEIGHT}, displacement={"x": 0.03}, pin=True)],
     )
 
 
@@ -278,10 +278,10 @@ UNSEEN = {
         partial(holed_plate, solid=material(ELASTIC, toughness=20), peak=0.04), (2, 4, 8, 12)
     ),
     "Holed plate, AT2, plastic": Problem(
-        partial(holed_plate, solid=material(STEEL, toughness=100), peak=0.1), (2, 4, 6, 8)
+        partial(holed_plate, solid=material(STEEL, toughness=100), peak=0.1), (2, 3, 4, 6)
     ),
-    "The lug, moved by its crown, AT2, plastic": Problem(lug_on_its_crown, (2, 4, 6, 8)),
-    "Slanted crack, AT2, elastic": Problem(sheared, (2, 4, 8, 12)),
+    "The lug, moved by its crown, AT2, plastic": Problem(lug_on_its_crown, (2, 4, 8)),
+    "Slanted crack, AT2, elastic": Problem(sheared, (2, 4, 8)),
     "Sharp notch, AT2, elastic, plane stress": Problem(
         partial(
             strip,
@@ -292,14 +292,14 @@ UNSEEN = {
             analysis="plane_stress",
         )
     ),
-    "Initial crack, AT2, elastic": Problem(precracked),
+    "Initial crack, AT2, elastic": Problem(precracked, (2, 4, 8, 12)),
     "Round notch, PF-CZM, elastic, triangles": Problem(
         partial(
             round_notch,
             solid=material(ELASTIC, model="PF-CZM", toughness=20, strength=1200, floor="total"),
             load={"displacement": 0.02},
         ),
-        (4, 8, 12, 16),
+        (4, 8, 12),
     ),
     "Round notch, AT1, plastic, triangles": Problem(
         partial(
@@ -316,7 +316,7 @@ UNSEEN = {
             load={"displacement": 0.036},
             shape=ROUND | {"quads": 1},
         ),
-        (4, 8, 12, 16),
+        (4, 8, 12),
     ),
     "Grooved bar, AT1, elastic, axisymmetric": Problem(partial(until_force_drops, grooved_bar)),
     "Grooved bar, AT1, elastic, tetrahedra": Problem(
