@@ -20,7 +20,10 @@ STUDIES = {
     "surface_crack": (["--resume"], {"fronts.png": "surface_crack.png"}),
     "sn_curve": (["--resume"], {"sn_curve.png": "sn_curve.png"}),
     "paper_figures": (["--resume", "--curves", "{paper_curves}"], FIGURES),
-    "service_bracket": (["--resume"], {"life_map.png": "life_map.png"}),
+    "service_bracket": (
+        ["--fracture", "--resume"],
+        {"life_map.png": "life_map.png", "crack.png": "bracket_fronts.png"},
+    ),
     "validate_coupons": (["{fatigue_data}"], {"coupon_lives.png": "coupon_lives.png"}),
     "validate_service": (["{fatigue_data}", "--resume"], {"lives.png": "lives_service.png"}),
     "validate_parts": (["{fatigue_data}", "--resume"], {"lives.png": "lives_parts.png"}),
