@@ -1,5 +1,6 @@
 """Run a case as a user would, in a process of its own, and time it from outside."""
 
+import json
 import os
 import subprocess
 import sys
@@ -64,7 +65,11 @@ def time_python(
 
 def time_case(case: pf.Case, folder: Path, ranks: int = 1, source: Path | None = None) -> Timed:
     folder.mkdir(parents=True, exist_ok=True)
-    keys = case.model_dump(mode="json", exclude_defaults=True, exclude_none=True)
+    # A serialiser may still give None, which TOML cannot hold.
+    keys = json.loads(
+        case.model_dump_json(exclude_defaults=True),
+        object_hook=lambda table: {k: v for k, v in table.items() if v is not None},
+    )
     (folder / "case.toml").write_text(tomli_w.dumps(keys))
     arguments = ["-m", "phasefatigue.cli", "run", "case.toml", "--out", "out", "--overwrite"]
     cost = time_python([*arguments], folder, ranks, source)

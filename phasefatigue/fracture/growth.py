@@ -4,6 +4,7 @@ A step is planned at the present K. The part is solved with its fronts moved as 
 time that the step took is then integrated with K changing from the one solution to the other.
 """
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -83,7 +84,9 @@ class CrackGrowth:
         room = np.minimum(room, step.plan.distances + step.limits / 2)
         watched = self._sizes.watched(stage)
         if step.goal is None:
-            span = span[0], min(span[1], max(step.plan.time, span[0] + 1e-9))
+            # A plan that breaks at once takes no time, and a span must outlast rounding.
+            soonest = span[0] + max(1e-9, 4 * math.ulp(span[0]))
+            span = span[0], min(span[1], max(step.plan.time, soonest))
         return integrate(stage, self._passes, span, room, watched, step.goal)
 
     def accept(self, step: Step, advance: Advance, runs: Mask) -> None:

@@ -6,12 +6,17 @@ import numpy as np
 import pytest
 from _panels import Panel
 from curves_support import CENTRE, PARIS, metal, quarter_panel
+from initiating import built
 
 import phasefatigue as pf
 from phasefatigue.fracture import driving
+from phasefatigue.fracture.cracked_part import PartCutter
+from phasefatigue.fracture.growth import CrackGrowth
 from phasefatigue.fracture.laws import LONG_CRACK, growth_law
 from phasefatigue.fracture.retardation.rate_table import tabulate
 from phasefatigue.fracture.retardation.willenborg import CycleSequence, Willenborg, march
+from phasefatigue.life.origins import given_cracks
+from phasefatigue.loading.passes import Passes
 
 RETARDATION = {"shut_off": 3, "yield_stress": 400}
 FAST = {"coefficient": 10 * PARIS["coefficient"], "exponent": 3}
@@ -129,3 +134,14 @@ def test_a_panel_of_2024_t3_lasts_as_many_blocks_as_in_easigrow(tmp_path, shut_o
     wide = Panel("centre", width=76.2, crack=9, last=40, load=60.35)
     result = pf.run(wide.case(material, spectrum(tmp_path, 999), h=3))
     assert result.passes_to_failure == pytest.approx(expected, rel=0.02)
+
+
+def test_a_step_that_starts_at_the_toughness_breaks_late_in_a_life_too():
+    case = panel({"cycles": 10**9, "ratio": 0, "scale": 30})
+    initiation = built(case)
+    cutter, peak = PartCutter(initiation.solid, 1.0), 10**8 + 0.5
+    growth = CrackGrowth(case, cutter, Passes(initiation.schedule), 1.0)
+    growth.add(given_cracks(case, cutter), [0.0])
+    step = growth.plan(peak, peak)
+    assert step.plan.time == peak
+    assert growth.carry_out(step, (peak, 1e9), step.limits).unstable.all()

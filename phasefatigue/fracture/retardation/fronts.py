@@ -40,14 +40,18 @@ class RetardedFronts:
                 sequence = order.sequence(drive, point, k_max[:, column], k_min[:, column])
                 table = self._table(point, grown, float(sequence.k_max.max(initial=0.0)))
                 inputs[point] = self._model(point, grown[point]), table, sequence
-        start, end = (float(time - loads.start) for time in span)
+        start, end = whole = [float(time - loads.start) for time in span]
         found = np.zeros((len(room), 3))
         for point in np.argsort(room, kind="stable"):
             found[point] = march(*inputs[point], (start, end), max(room[point], 0.0), zones[point])
             end = min(end, max(found[point, 0], start))
         for point in np.flatnonzero(found[:, 0] > end):
             found[point] = march(*inputs[point], (start, end), math.inf, zones[point])
-        return min(loads.start + end, span[1]), found[:, 1], found[:, 2]
+        return (
+            span[1] if end == whole[1] else min(loads.start + end, span[1]),
+            found[:, 1],
+            found[:, 2],
+        )
 
     def _model(self, point: int, grown: float) -> Willenborg:
         material = self._materials[point]
