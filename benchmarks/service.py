@@ -77,7 +77,7 @@ def pylife_seconds(points: int, count: int) -> float:
 
 
 def notch_rule_counting(_: Path) -> None:
-    """pyLife would need many gigabytes for the whole, so it gets a tenth of the reversals."""
+    """pyLife would need many gigabytes for the whole, so it is timed on a tenth of each side."""
     counting_seconds(10, 100)
     small, more_points, whole = (
         counting_seconds(*size) for size in ((1000, 1000), (10_000, 1000), (10_000, 10_000))
@@ -86,11 +86,11 @@ def notch_rule_counting(_: Path) -> None:
     for name, ratio in (("points", more_points / small), ("reversals", whole / more_points)):
         report(f"Ten times the {name}", f"{ratio:.1f} times", "at most 11", ratio <= 11)
     try:
-        theirs = pylife_seconds(10_000, 1000)
+        theirs = pylife_seconds(1000, 1000)
     except ImportError:
         return report("pyLife", "not installed")
-    figure = f"{theirs:.0f} s / {more_points:.1f} s = {theirs / more_points:.0f}"
-    report("pyLife over ours, 10,000 by 1,000", figure, "at least 10", theirs >= 10 * more_points)
+    figure = f"{theirs:.1f} s / {small:.2f} s = {theirs / small:.1f}"
+    report("pyLife over ours, 1,000 by 1,000", figure, "at least 10", theirs >= 10 * small)
 
 
 def time_bracket(folder: Path, size: float, samples: int, ranks: int, grows: bool = False) -> Timed:

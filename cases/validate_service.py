@@ -25,8 +25,12 @@ def service_case(history: Path, extreme: float, h: float, rule: str | None = "ne
     steel = case.materials[0]
     fatigue = steel.fatigue.replace(life=steel.fatigue.life.replace(notch_rule=rule))
     loading = pf.Loading(history=history, repeat="until_failure")
+    # The life ends at the first crack, since the handbook has no growth curve.
     return case.replace(
-        materials=[steel.replace(fatigue=fatigue)], loading=loading, output=NO_FILES
+        materials=[steel.replace(fatigue=fatigue)],
+        loading=loading,
+        stop={"phi": 0.5},
+        output=NO_FILES,
     )
 
 

@@ -139,7 +139,7 @@ def test_a_panel_of_2024_t3_lasts_as_many_blocks_as_in_easigrow(tmp_path, shut_o
 def test_a_step_that_starts_at_the_toughness_breaks_late_in_a_life_too():
     case = panel({"cycles": 10**9, "ratio": 0, "scale": 30})
     initiation = built(case)
-    cutter, peak = PartCutter(initiation.solid, 1.0), 10**8 + 0.5
+    cutter, peak = PartCutter(initiation.solid, 1.0), 10**8 + 0.99
     growth = CrackGrowth(case, cutter, Passes(initiation.schedule), 1.0)
     growth.add(given_cracks(case, cutter), [0.0])
     step = growth.plan(peak, peak)
