@@ -5,6 +5,9 @@ from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
+from _aluminium import KSI
+from _notched_strengths import LIVES, Strength
+from matplotlib.axes import Axes
 
 import phasefatigue as pf
 
@@ -31,13 +34,16 @@ def write_points(points: list[Point], path: Path) -> None:
         factors = predicted / measured
         counts = (f"{(np.abs(np.log(factors)) <= np.log(n)).sum()} within {n}" for n in (1.5, 2, 3))
         print(
-            f"{name}: {len(factors)} tests, {', '.join(counts)}; predicted / measured "
+            f"{name}: {len(factors)} tests, {', '.join(counts)}, {(factors > 3).sum()} over 3 "
+            "times too long; predicted / measured "
             f"{np.median(factors):.2f} ({factors.min():.2f} to {factors.max():.2f})"
         )
 
 
-def draw_lives(points: list[Point], path: Path) -> None:
-    figure, ax = pf.plots.new_figure(figsize=(5.6, 5.2))
+def draw_lives(points: list[Point], strengths: list[Strength], path: Path) -> None:
+    figure, axes = pf.plots.new_figure(1, 2, figsize=(10.5, 5))
+    ax = axes.flat[0]
+    _draw_strengths(axes.flat[1], strengths)
     ends = np.array([10, 3e7])
     for factor, dashes in ((1, "-"), (2, "--"), (1 / 2, "--"), (3, ":"), (1 / 3, ":")):
         ax.loglog(ends, factor * ends, dashes, color="0.55", linewidth=0.8)
@@ -53,6 +59,22 @@ def draw_lives(points: list[Point], path: Path) -> None:
     ax.set(xlabel="Measured life (cycles)", ylabel="Predicted life (cycles)", xlim=ends, ylim=ends)
     pf.plots.add_legend(ax)
     pf.plots.save_figure(figure, path)
+
+
+def _draw_strengths(ax: Axes, strengths: list[Strength]) -> None:
+    ends = np.array([20, 700])
+    for factor, dashes in ((1, "-"), (1.2, "--"), (0.8, "--")):
+        ax.loglog(ends, factor * ends, dashes, color="0.55", linewidth=0.8)
+    for (form, marker), colour in zip(
+        (("sheet", "o"), ("bar", "s")), pf.plots.COLOURS, strict=False
+    ):
+        for cycles, words, face in zip(LIVES, ("10⁵", "10⁷"), (colour, "none"), strict=True):
+            rows = [row[-2:] for row in strengths if (row.form, row.cycles) == (form, cycles)]
+            style = {"color": colour, "mfc": face, "ms": 4.5, "clip_on": False}
+            ax.plot(*KSI * np.transpose(rows), marker, label=f"{form}, {words} cycles", **style)
+    ax.set(xlabel="Handbook's notched strength (MPa)", ylabel="Predicted, ± 20 % (MPa)")
+    ax.set(xlim=ends, ylim=ends)
+    pf.plots.add_legend(ax)
 
 
 def draw_paths(paths: dict[float, tuple[np.ndarray, np.ndarray]], path: Path) -> None:

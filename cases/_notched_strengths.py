@@ -137,10 +137,12 @@ def strengths(study: Study, fits: list[Fit]) -> Iterator[Strength]:
 def write_strengths(rows: list[Strength], path: Path) -> None:
     with path.open("w", newline="", encoding="utf-8") as stream:
         csv.writer(stream).writerows([Strength._fields, *rows])
-    for form in SIZES:
-        name = "bar" if form else "sheet"
-        factors = np.array([row.predicted / row.handbook for row in rows if row.form == name])
+    for form in ("sheet", "bar"):
+        kt, _, unnotched, handbook, predicted = np.array([r[3:] for r in rows if r.form == form]).T
+        factors, notch_factors = predicted / handbook, unnotched / handbook
         print(
-            f"Notched {name}: {(abs(factors - 1) <= 0.2).sum()} of {len(factors)} strengths within "
-            f"20 %, and {(factors > 1.2).sum()} higher"
+            f"Notched {form}: {(abs(factors - 1) <= 0.2).sum()} of {len(factors)} strengths within "
+            f"20 %, and {(factors > 1.2).sum()} higher; predicted / handbook "
+            f"{np.median(factors):.2f} ({factors.min():.2f} to {factors.max():.2f}). The fits put "
+            f"Kf outside 1 to Kt in {((notch_factors < 1) | (notch_factors > kt)).sum()}."
         )

@@ -238,7 +238,7 @@ def script(study: Study) -> None:
     notched = list(strengths(study, data["handbook"]))
     study.write("strengths.csv", partial(write_strengths, notched))
     study.write("points.csv", partial(write_points, points))
-    study.write("lives.png", partial(draw_lives, points))
+    study.write("lives.png", partial(draw_lives, points, notched))
 
 
 if __name__ == "__main__":
