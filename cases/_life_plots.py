@@ -74,6 +74,10 @@ def _draw_strengths(ax: Axes, strengths: list[Strength]) -> None:
             ax.plot(*KSI * np.transpose(rows), marker, label=f"{form}, {words} cycles", **style)
     ax.set(xlabel="Handbook's notched strength (MPa)", ylabel="Predicted, ± 20 % (MPa)")
     ax.set(xlim=ends, ylim=ends)
+    ticks = [20, 50, 100, 200, 500]
+    ax.set_xticks(ticks, map(str, ticks))
+    ax.set_yticks(ticks, map(str, ticks))
+    ax.minorticks_off()
     pf.plots.add_legend(ax)
 
 
