@@ -6,8 +6,7 @@ from pathlib import Path
 
 import numpy as np
 import service_bracket
-import validate_parts
-from harness import NO_FILES, report, time_case
+from harness import HERE, NO_FILES, report, time_case, time_python
 from service import reversals
 
 import phasefatigue as pf
@@ -118,7 +117,11 @@ def plane_maps(folder: Path) -> None:
 
 
 def estimated_life(folder: Path) -> None:
-    case = validate_parts.en3b_case("U_notch", 100)
-    time_case(case, folder / "warm-up")
-    cost = time_case(case, folder / "run").cpu_seconds
+    """The En3B plate with the U notch, as a whole process with fields and pictures."""
+    script = (
+        f"import sys; sys.path.insert(0, {str(HERE.parent / 'cases')!r}); "
+        "import validate_parts as v; v.pf.run(v.en3b_case('U_notch', 100), 'out', overwrite=True)"
+    )
+    time_python(["-c", script], folder)  # compiles
+    cost = time_python(["-c", script], folder).cpu_seconds
     report("A notched plate's total life from an estimate", f"{cost:.1f} s", "20 s", cost <= 20)
