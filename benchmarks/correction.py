@@ -51,5 +51,7 @@ def correction(folder: Path) -> None:
         if case.materials[0].correction_fault:
             report(name, f"{figure}, refused")
             continue
-        error = pf.run(corrected(case), folder, overwrite=True).cycles_to_failure / limit - 1
-        report(name, f"{figure}, corrected {error:+.1%}", "within 5 %", abs(error) <= 0.05)
+        result = pf.run(corrected(case), folder, overwrite=True)
+        error, warned = result.cycles_to_failure / limit - 1, result.summary["warnings"]
+        figure += f", corrected {error:+.1%}" + "".join(f"; warns: {w[:40]}…" for w in warned)
+        report(name, figure, "within 5 %", abs(error) <= 0.05)
