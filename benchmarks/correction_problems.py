@@ -226,10 +226,10 @@ PROBLEMS = {
 }
 
 
-def holed_plate(fineness: float, solid: pf.Material, peak: float) -> pf.Case:
+def holed_plate(fineness: float, solid: pf.Material, peak: float, **mesh: Any) -> pf.Case:
     """Half of a square plate, whose central hole has a radius of 5 ℓ."""
     shape = {"width": 25, "height": 25, "depth": 5, "opening": 5, "growth": 0.6}
-    case = strip(fineness, solid, {"displacement": peak}, shape, extension=8)
+    case = strip(fineness, solid, {"displacement": peak}, shape, extension=8, **mesh)
     return case.replace(
         supports=[pf.Support(on={"x": 25}, fix=["x"]), pf.Support(on={"y": -25}, fix=["y"])],
         loads=[pf.Load(on={"y": 25}, displacement={"y": peak})],
@@ -249,12 +249,18 @@ def sheared(fineness: float) -> pf.Case:
 
 
 def lug_on_its_crown(fineness: float) -> pf.Case:
-    """The pin pulls and pushes well away from the cracks, which then cross the ligaments."""
+    """A rigid grip on the crown of the bore."""
     case = lug(fineness)
     crown = {"centre": {"x": 0, "y": 0}, "radius": 4, "x": [2.4, 4], "tolerance": 0.01}
     return case.replace(
         loads=[pf.Load(on=crown, displacement={"x": 0.055})], stop=pf.Stop(force_drop=0.5)
     )
+
+
+def lug_by_its_end(fineness: float) -> pf.Case:
+    """As in the tutorial, but with a longer life. Its cracks cross both ligaments."""
+    loads = [pf.Load(on={"x": 10}, displacement={"x": 0.035})]
+    return lug(fineness).replace(loads=loads, stop=pf.Stop(force_drop=0.75))
 
 
 def precracked(fineness: float) -> pf.Case:
@@ -326,4 +332,12 @@ UNSEEN = {
         (2,),
         same_as="Grooved bar, AT1, elastic, axisymmetric",
     ),
+    # These two came later, as the cracks of their like above left the fine cells.
+    "Holed plate, AT2, plastic, plane stress": Problem(
+        partial(
+            holed_plate, solid=material(STEEL, toughness=100), peak=0.075, analysis="plane_stress"
+        ),
+        (2, 4, 6, 8),
+    ),
+    "The lug, moved by its end, AT2, plastic": Problem(lug_by_its_end, (2, 4, 8, 12)),
 }

@@ -15,7 +15,10 @@ from harness import HERE, Timed, report, time_case, time_python, warm_caches
 import phasefatigue as pf
 
 STRIP = "AT2, elastic, triangles, adapt, jumps, force control"
-ELASTIC_PLATE, PLASTIC_PLATE = "Holed plate, AT2, elastic", "Holed plate, AT2, plastic"
+ELASTIC_PLATE, PLASTIC_PLATE = (
+    "Holed plate, AT2, elastic",
+    "Holed plate, AT2, plastic, plane stress",
+)
 UNCORRECTED_RELEASE = "40c7ecd"
 LADDER = (3, 4, 6, 8, 12, 16)  # of ℓ/h
 # On the strip PhaseFieldX is timed over these first cycles, its cheapest, and that is scaled up.
