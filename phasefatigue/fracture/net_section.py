@@ -40,7 +40,8 @@ class NetSection:
         area, moment = self.areas.sum(), factors @ self.moment
         size = lengths(moment)
         modulus = np.abs(moment @ self.arms.T) @ self.areas / np.maximum(size, 1e-300)
-        bending = size / np.maximum(modulus, 1e-300)
+        # What a mirror leaves of a moment is rounding, which may point out of the section.
+        bending = size / np.maximum(modulus, 1e-6 * self.areas @ lengths(self.arms) + 1e-300)
         direct = (bending + np.hypot(bending, 2 * factors @ self.normal / area)) / 2
         torsion = np.abs(factors @ self.torque) / max(self.areas @ lengths(self.arms), 1e-300)
         return np.sqrt(direct**2 + 3 * (lengths(factors @ self.shear) / area) ** 2 + 3 * torsion**2)
