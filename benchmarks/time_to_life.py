@@ -71,10 +71,12 @@ def _against_release(problem: str, folder: Path) -> tuple[float, float, float]:
     report(problem, f"limit {limit:.4g}")
     fineness, by_hand = _coarsest("The release, graded, jumps", graded, limit, folder, release)
     adapted = _coarsest("The release, adapt, jumps", adapting, limit, folder, release)[1]
+    linear = corrected(graded(2))
     shares = {
         "Ours, graded, every cycle": graded(fineness, jumps=False),
         "With jumps": graded(fineness),
         "With jumps and the correction": corrected(graded(2)),
+        "The same with linear displacements": linear.replace(mesh=linear.mesh.replace(degree=1)),
         "With jumps, the correction and adapt": corrected(adapting(2)),
     }
     runs = [_timed(label, case, limit, folder) for label, case in shares.items()]

@@ -62,14 +62,11 @@ def choose_elements(
             'quadratic. Set mesh.integration = "plain" to keep them linear.'
         )
     free_to_choose = case.mesh.degree is None and case.mesh.integration == "locking_free"
-    corrected = [material for material in case.materials if material.corrects_mesh]
-    too_stiff = any(material.plasticity or analysis == "3d" for material in corrected)
-    if degree == 1 and free_to_choose and too_stiff:
+    if degree == 1 and free_to_choose and any(m.corrects_mesh for m in case.materials):
         degree = 2
         notes.append(
-            "Linear cells miss much of the strain at a notch, in a solid or under plastic flow. So "
-            "for the correction the displacement was raised to quadratic. Set mesh.degree = 1 to "
-            "keep it linear."
+            "Linear cells miss much of the strain at a notch, so for the correction the "
+            "displacement was raised to quadratic. Set mesh.degree = 1 to keep it linear."
         )
     phase_degree = case.mesh.phase_degree if solves_phase else 1
     quadrature_degree = 2 * (phase_degree if simplex else max(degree, phase_degree))

@@ -7,13 +7,15 @@ from phasefatigue.fem.quadrature import cell_sizes
 from phasefatigue.material.tensor import Array
 from phasefatigue.mesh.source import position, spread
 from phasefatigue.method import Rows
-from phasefatigue.phasefield.correction import row_cost
+from phasefatigue.phasefield.correction import cell_widths, row_cost
 from phasefatigue.phasefield.model.cracks import CRACKED
 from phasefatigue.phasefield.problem import Problem
 
 DAMAGED = 0.5
 _ROUNDING = 1 + 1e-6
 _WORTH_A_WARNING = 0.1
+# A cell that is longer than this many of its mean edge is judged by its length.
+_STRETCH = 1.4
 # Damage counts as a crack once φ varies by this much over the part.
 _LOCALISED = 0.25
 # A crack at the side of a bore, where a pin's pressure fades, takes less of its force than this.
@@ -55,7 +57,8 @@ def coarse_mesh_warning(problem: Problem) -> str | None:
     """Names the worst cell in which damage has grown, if it is too large."""
     degree = problem.elements.phase_degree
     limits = np.array([coarsest_cell(material, degree) for material in problem.case.materials])
-    sizes = cell_sizes(problem.domain.mesh)
+    lengths = np.linalg.eigvalsh(cell_widths(problem))[:, -1]
+    sizes = np.maximum(cell_sizes(problem.domain.mesh), lengths / _STRETCH)
     damaged = problem.cell_phi.max(axis=1) > DAMAGED
     excess = damaged * sizes / limits[problem.cell_materials]
     mine = [(excess[c], sizes[c], *problem.quadrature.centres[c]) for c in np.argsort(excess)[-1:]]

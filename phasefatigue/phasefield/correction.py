@@ -8,13 +8,13 @@ the gradient of φ alone, and leaves uniform damage as it is. docs/theory.md der
 import math
 from collections.abc import Callable
 
-import basix
 import numpy as np
 
 from phasefatigue.adapt.distances import Cloud
 from phasefatigue.case import Material
 from phasefatigue.fem.solid import Solid
 from phasefatigue.material.tensor import Array
+from phasefatigue.mesh.shapes import SHAPES
 from phasefatigue.phasefield.model.cracks import CRACK_MODELS
 
 # Cells so coarse that their row costs nearly all of Gc still leave a flank this share of its width.
@@ -45,14 +45,11 @@ def narrowing(solid: Solid) -> Array | None:
     materials, elements = solid.case.materials, solid.elements
     if not any(material.corrects_mesh for material in materials):
         return None
-    geometry = solid.domain.mesh.geometry
-    vertices, edges, *_ = topology = basix.topology(getattr(basix.CellType, elements.cell))
-    corners = geometry.x[geometry.dofmaps[0][:, : len(vertices)], : elements.dimension]
     constants = [(row_cost(m) * m.corrects_mesh, _flank_error(m)) for m in materials]
     cost, flank_error = np.array(constants)[solid.cell_materials].T[..., None, None]
 
-    one_row = cost * _HEIGHTS.get(elements.cell, 1.0) * _cell_widths(corners, np.array(edges))
-    doubling = np.sqrt(1.0 + _beside_held_faces(solid, corners, np.array(topology[-2])))
+    one_row = cost * _HEIGHTS.get(elements.cell, 1.0) * cell_widths(solid)
+    doubling = np.sqrt(1.0 + _beside_held_faces(solid))
     rows = broken_share(solid) * doubling[:, :, None] * one_row * doubling[:, None]
     squares = _of_eigenvalues(rows, lambda share: np.maximum(1 - share, 0) ** 2)
     if elements.phase_degree == 1:
@@ -82,20 +79,27 @@ def _flank_error(material: Material) -> float:
     return 1.0 if material.fracture.bounded else 1 / 3
 
 
-def _cell_widths(corners: Array, edges: np.ndarray) -> Array:
+def cell_widths(solid: Solid) -> Array:
     """A tensor for each cell. A box has its sides as eigenvalues, and a regular cell its edge."""
+    corners, edges = _corners(solid), np.array(SHAPES[solid.elements.cell].entities[1])
     sides = corners[:, edges[:, 1]] - corners[:, edges[:, 0]]
     moments = np.swapaxes(sides, 1, 2) @ sides * corners.shape[2] / len(edges)
     return _of_eigenvalues(moments, lambda square: np.sqrt(np.maximum(square, 0)))
 
 
-def _beside_held_faces(solid: Solid, corners: Array, facets: np.ndarray) -> np.ndarray:
+def _corners(solid: Solid) -> Array:
+    geometry, shape = solid.domain.mesh.geometry, SHAPES[solid.elements.cell]
+    return geometry.x[geometry.dofmaps[0][:, : shape.vertex_count], : shape.dim]
+
+
+def _beside_held_faces(solid: Solid) -> np.ndarray:
     """By cell and axis, whether it would be in the flank of a crack on a face held along that axis.
 
     Such a face is a plane of symmetry, a clamp, or the border of material that cannot be damaged.
     A crack on it has a whole row of cells, but only one flank to pay for them.
     """
     space, materials = solid.displacement, solid.case.materials
+    corners, facets = _corners(solid), np.array(SHAPES[solid.elements.cell].entities[-2])
     lengths = np.array([m.fracture.length_scale if m.fracture else 0.0 for m in materials])
     reach = _FLANK * lengths[solid.cell_materials]
     fixed = space.vector()

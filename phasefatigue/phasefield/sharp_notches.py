@@ -6,6 +6,7 @@ toughness. Triangles are graded toward such a tip. Other cells earn a warning.
 
 from dataclasses import replace
 
+import dolfinx
 import numpy as np
 
 from phasefatigue.adapt.refinement import refined
@@ -33,6 +34,8 @@ def graded_at_tips(case: Case, domain: Domain) -> Domain:
     """A domain with its `whole` or its `share`, as the correction needs it. Collective."""
     corrects = any(material.corrects_mesh for material in case.materials)
     if not corrects or domain.mesh.topology.cell_name() != "triangle":
+        return domain
+    if not case.mesh.adapt and _loads_inner_nodes(case, domain):
         return domain
     # `converge` must make the tips finer along with the rest.
     fineness = 2**case.mesh.refine * (resolution_of(case).fineness if case.mesh.adapt else 1)
@@ -62,7 +65,7 @@ def graded_at_tips(case: Case, domain: Domain) -> Domain:
 
 
 def late_start_warning(problem: Problem) -> str | None:
-    """If a corner that is not graded has cracked, and held no crack from the start. Collective."""
+    """If a corner that is not graded has cracked, and held no open crack at first. Collective."""
     if not any(material.corrects_mesh for material in problem.case.materials):
         return None
     corners, lengths = _corners_to_correct(problem.case, problem.domain, problem.cell_materials)
@@ -70,7 +73,9 @@ def late_start_warning(problem: Problem) -> str | None:
     held = problem.phase.vector()
     held.array[problem.fixed_phi] = problem.x[problem.phi_part][problem.fixed_phi]
     held.scatter_forward()
-    grown = np.where(held.array[nodes].any(axis=1), 0.0, problem.phi.array[nodes].max(axis=1))
+    # Only whole cells make an initial crack open. A line of held nodes starts late all the same.
+    is_open = problem.phase.nodes_of_cells(held.array[nodes].all(axis=1))[nodes].any(axis=1)
+    grown = np.where(is_open, 0.0, (problem.phi.array * (1 - held.array))[nodes].max(axis=1))
     late = np.flatnonzero((grown[corners.cells] > DAMAGED) & (sizes > _TOO_COARSE * lengths))
     mine = [(sizes[k] / lengths[k], sizes[k], *corners.places[k]) for k in late]
     if not (found := problem.comm.allreduce(sorted(mine)[-1:])):
@@ -78,17 +83,31 @@ def late_start_warning(problem: Problem) -> str | None:
     share, size, *place = max(found)
     return (
         f"The sharp corner at {position(np.array(place))} has cracked, with cells of {size:.3g}. "
-        "A crack starts late there, which the correction does not mend, so this life may be 10 to "
-        f"30 % too long. Grade the cells toward it, down to about {size / share * _AT_TIP:.2g}"
-        + ("; triangles are graded for you." if problem.elements.dimension == 2 else ".")
+        "A crack starts late there, which the correction does not mend, so this life may be 10 % "
+        "too long, or up to three times if the start is most of it. Grade the cells toward it, "
+        f"down to about {size / share * _AT_TIP:.2g}"
+        + (", or set mesh.adapt = true." if problem.elements.dimension == 2 else ".")
     )
 
 
 def _corners_to_correct(case: Case, domain: Domain, materials: np.ndarray) -> tuple[Corners, Array]:
     """Those in corrected material, and its ℓ."""
-    moved = [load for load in case.loads if load.displacement]
-    held = [domain.select(part.on) for part in (*case.supports, *moved) if part.on and not part.pin]
-    corners = sharp_corners(domain, held)
+    held = [support.on for support in case.supports if not support.pin]
+    held += [load.on for load in case.loads if load.on and load.displacement and not load.pin]
+    corners = sharp_corners(domain, [domain.select(on) for on in held])
     scales = [m.fracture and m.corrects_mesh and m.fracture.length_scale for m in case.materials]
     lengths = np.array([scale or 0.0 for scale in scales])[materials[corners.cells]]
     return Corners(corners.places[lengths > 0], corners.cells[lengths > 0]), lengths[lengths > 0]
+
+
+def _loads_inner_nodes(case: Case, domain: Domain) -> bool:
+    """These share a force equally, so new ones would draw it toward the corner."""
+    places = [support.on for support in case.supports if support.pin]
+    places += [load.on for load in case.loads if load.on and (load.force or load.pin)]
+    regions = [region for region in map(domain.select, places) if region.dim < 2]
+    topology = domain.mesh.topology
+    topology.create_connectivity(1, 2)
+    edges = np.concatenate([np.empty(0, int), *(region.entities.get(1, []) for region in regions)])
+    own = edges[edges < topology.index_map(1).size_local]
+    inner = np.setdiff1d(own, dolfinx.mesh.exterior_facet_indices(topology))
+    return bool(domain.mesh.comm.allreduce(len(inner)))

@@ -80,7 +80,7 @@ def test_regular_triangles_are_corrected_by_their_height_in_every_direction():
     case = bar(brittle(length_scale=0.25), unit_mesh("triangle", 8, warp=lambda x: x @ shear))
     supports = [{"on": {"y": 0}, "fix": ["x", "y"]}]
     loads = [{"on": {"y": [0.86, 0.87]}, "force": {"y": 1}}]
-    problem = build(case.replace(supports=supports, loads=loads))
+    problem = build(case.replace(mesh=case.mesh.replace(degree=1), supports=supports, loads=loads))
     share = 3**0.5 / 2 / 8 / (2 * 0.25)
     far = narrowing(problem)[problem.quadrature.centres[:, 1] > 0.6]
     assert len(far)
@@ -133,9 +133,17 @@ def test_the_matrix_is_the_slope_of_the_residual():
 
 
 @pytest.mark.parametrize(("keys", "degree"), [({}, 2), ({"degree": 1}, 1)])
-def test_plastic_material_gets_quadratic_displacements_unless_told(keys, degree):
-    case = bar(corrected(DUCTILE))
+def test_the_displacement_is_quadratic_unless_told(keys, degree):
+    case = bar(brittle())
     assert build(case.replace(mesh=case.mesh.replace(**keys))).elements.degree == degree
+
+
+@pytest.mark.parametrize(("rows", "warns"), [(4, True), (8, False)])
+def test_stretched_cells_are_judged_by_their_length(rows, warns):
+    """At 4 rows their mean edge is about ℓ/2, but they are ℓ long."""
+    case = bar(brittle(length_scale=0.25), unit_mesh("quadrilateral", 32, rows), strain=0.05)
+    case = case.replace(loading={"monotonic": True, "increments_per_cycle": 10})
+    assert any("too coarse" in text for text in pf.run(case).summary["warnings"]) == warns
 
 
 def test_it_is_refused_where_damage_forms_no_row():

@@ -37,8 +37,18 @@ def test_only_cells_that_cannot_be_graded_are_flagged(cell, flagged):
     assert is_flagged(half_plate(cell)) == flagged
 
 
-def test_a_tip_that_is_cracked_from_the_start_is_not_flagged():
-    assert not is_flagged(half_plate("quadrilateral", crack={"initial": {"x": 0.6, "y": 0}}))
+@pytest.mark.parametrize(("height", "flagged"), [(0, True), (0.1, False)])
+def test_a_tip_is_not_flagged_if_whole_cells_are_cracked_from_the_start(height, flagged):
+    crack = {"initial": {"x": [0, 0.6], "y": [0, height]}}
+    assert is_flagged(half_plate("quadrilateral", crack=crack)) == flagged
+
+
+def test_grading_would_move_a_force_on_inner_nodes_and_is_left_out():
+    def cells(on):
+        case = half_plate("triangle", loads=[{"on": on, "force": {"y": 1}}])
+        return starting_domain(case, MPI.COMM_WORLD).mesh.topology.index_map(2).size_global
+
+    assert cells({"x": 0.4, "y": [0.05, 1]}) == 160 < cells({"y": 2})
 
 
 @pytest.mark.parametrize(
