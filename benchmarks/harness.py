@@ -70,6 +70,10 @@ def time_case(case: pf.Case, folder: Path, ranks: int = 1, source: Path | None =
         case.model_dump_json(exclude_defaults=True),
         object_hook=lambda table: {k: v for k, v in table.items() if v is not None},
     )
+    for material in keys["materials"]:
+        if "estimate" in material:  # which would put back what the case has left out
+            material.setdefault("plasticity", False)
+            material["fatigue"].get("life", {}).setdefault("notch_rule", False)
     (folder / "case.toml").write_text(tomli_w.dumps(keys))
     arguments = ["-m", "phasefatigue.cli", "run", "case.toml", "--out", "out", "--overwrite"]
     cost = time_python([*arguments], folder, ranks, source)
