@@ -16,6 +16,8 @@ _ROUNDING = 1 + 1e-6
 _WORTH_A_WARNING = 0.1
 # A cell that is longer than this many of its mean edge is judged by its length.
 _STRETCH = 1.4
+# In growth over fewer cells than this, a single one is over a tenth of the life.
+_FEW_CELLS = 10
 # Damage counts as a crack once φ varies by this much over the part.
 _LOCALISED = 0.25
 # A crack at the side of a bore, where a pin's pressure fades, takes less of its force than this.
@@ -117,6 +119,22 @@ def mesh_bias_warning(problem: Problem) -> str | None:
     )
     cures = correction_advice(problem.case), "`phasefatigue converge` measures the error."
     return " ".join(filter(None, [doubt, *cures]))
+
+
+def short_growth_warning(problem: Problem, extension: float) -> str | None:
+    """For a corrected specimen that has failed after its initial crack grew by `extension`."""
+    case, held = problem.case, problem.fixed_phi[problem.x[problem.phi_part][problem.fixed_phi] > 0]
+    if case.loading.monotonic or not any(material.corrects_mesh for material in case.materials):
+        return None
+    cracked = np.isin(problem.phase.cell_nodes, held).any(axis=1)
+    sizes = np.concatenate(problem.comm.allgather(cell_sizes(problem.domain.mesh)[cracked]))
+    if not len(sizes) or extension >= _FEW_CELLS * (size := np.median(sizes)):
+        return None
+    return (
+        f"The initial crack grew by only {extension / size:.1f} cells. Its tip is placed only to "
+        "within a cell, which can then make a corrected life 20 % too short. Use finer cells; "
+        "`phasefatigue converge` measures the error."
+    )
 
 
 def correction_advice(case: Case) -> str | None:

@@ -84,6 +84,8 @@ class PhaseField(Method):
         self._recorder.check_mesh()
         if outcome.status == "failed_specimen":
             self._journal.warn("mesh bias", advice.mesh_bias_warning(problem))
+            growth = advice.short_growth_warning(problem, self._recorder.crack_extension)
+            self._journal.warn("short growth", growth)
         self._journal.warn("sharp notch", late_start_warning(problem))
         if self.failure and self.failure.reason == COLLAPSE:
             self._journal.warn("loaded crack", advice.loaded_crack_warning(problem))

@@ -58,6 +58,10 @@ class Recorder:
         self.failure: Failure | None = None
         self.observer: Callable[[Increment], None] | None = None
 
+    @property
+    def crack_extension(self) -> float:
+        return self._crack.extension
+
     def add(self, increment: Increment) -> None:
         if self.observer:
             self.observer(increment)

@@ -146,6 +146,21 @@ def test_stretched_cells_are_judged_by_their_length(rows, warns):
     assert any("too coarse" in text for text in pf.run(case).summary["warnings"]) == warns
 
 
+@pytest.mark.parametrize(("extension", "warns"), [(0.2, True), (0.6, False)])
+def test_a_life_over_a_few_cells_of_growth_is_flagged(extension, warns):
+    case = bar(
+        brittle(length_scale=0.1).replace(fatigue={"driver": "current"}),
+        unit_mesh("quadrilateral", 20, 6, warp=lambda x: x * [1, 0.3, 1]),
+        loads=[{"on": {"y": 0.3}, "displacement": {"y": 0.0008}}],
+        crack={"initial": {"x": [0, 0.2], "y": [0.15, 0.2]}},
+        loading={"cycles": 300, "increments_per_cycle": 4},
+        stop={"crack_extension": extension},
+    )
+    result = pf.run(case)
+    assert result.cycles_to_failure
+    assert any("grew by only" in text for text in result.summary["warnings"]) == warns
+
+
 def test_it_is_refused_where_damage_forms_no_row():
     with pytest.raises(pf.InputError, match='Set floor = "total"'):
         brittle(model="AT1").replace(fatigue={"driver": "current"})
