@@ -57,6 +57,17 @@ def test_hardening_terms_of_ones_own_are_kept():
     assert found == pytest.approx([250, 250 + 200 * np.tanh(0.6), 450])
 
 
+@pytest.mark.parametrize("criterion", ["fatemi_socie", "jiang"])
+@pytest.mark.parametrize("cycles", [300, 3000, 30_000])
+def test_critical_planes_give_the_life_curve_back_under_the_rule(criterion, cycles):
+    strain = 900 / E * (2 * cycles) ** -0.1 + 0.3 * (2 * cycles) ** -0.5
+    stress = brentq(lambda s: s / E + (s / K) ** (1 / N) - strain, 0, K)
+    rows = np.outer([1, -1, 1, -1, 1], (E * stress * strain) ** 0.5 * PULL)[None]
+    history = StressHistory(rows, elastic_strain(rows, E, 0.3), Counting(3, np.ones(5), True))
+    metal = steel(NEUBER | {"criterion": criterion}, plasticity=CYCLIC).replace(youngs_modulus=E)
+    assert 1 / Criterion(metal).damage(history).sum() == pytest.approx(cycles, rel=0.005)
+
+
 def coupon_under(folder, levels, criterion, analysis="plane_stress"):
     np.savetxt(folder / "history.csv", levels, header="factor", comments="")
     metal = steel(NEUBER | {"criterion": criterion}, plasticity=CYCLIC).replace(youngs_modulus=E)

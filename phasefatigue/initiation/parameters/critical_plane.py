@@ -14,6 +14,7 @@ from phasefatigue.case import LifeCurve, Material
 from phasefatigue.case.damage import DamageParameter
 from phasefatigue.initiation.history import Counting, StressHistory
 from phasefatigue.initiation.life_curve import Resistance, life_amplitude, power_law_table
+from phasefatigue.initiation.notch_rule import cyclic_stress
 from phasefatigue.initiation.parameters.plane_cycles import PlaneLaw, Terms
 from phasefatigue.initiation.parameters.plane_search import critical_planes
 from phasefatigue.initiation.tensors import elastic_strain
@@ -58,6 +59,8 @@ def cyclic_curve(material: Material) -> tuple[Array, Array]:
     plasticity, plastic = material.plasticity, _PLASTIC_STRAINS
     if plasticity is None:
         return material.youngs_modulus * plastic, 0 * plastic
+    if material.fatigue.life and material.fatigue.life.notch_rule:  # solved loops follow the terms
+        return np.r_[0.0, cyclic_stress(plasticity, plastic)], np.r_[0.0, plastic]
     radius = plasticity.yield_stress + sum(v.saturation for v in plasticity.isotropic if v.rate)
     stress = np.full(len(plastic), radius)
     for back in plasticity.backstresses:
