@@ -157,10 +157,13 @@ def _displaced(table: dict[str, Any], is_tabulated: bool) -> tuple[str, ...]:
         return any(_at(table, prefix + name) is not None for name in names)
 
     out, life = [], _at(table, "fatigue.life")
-    if gives(_LIFE, *_TABLE) or (is_tabulated and gives(_LIFE, *_FORMULA)):
+    # Both of Basquin's constants are a whole curve, which a ductility would make far longer.
+    is_whole = all(gives(_LIFE, name) for name in _FORMULA[:2])
+    is_basquin = is_whole and not gives(_LIFE, *_FORMULA[2:])
+    if is_basquin or gives(_LIFE, *_TABLE) or (is_tabulated and gives(_LIFE, *_FORMULA)):
         out += [_LIFE + name for name in _OF_A_CURVE]
     # A curve of stress is read at the elastic stress.
-    in_stress = gives(_LIFE, *_TABLE) and not gives(_LIFE, "strain_amplitude")
+    in_stress = is_basquin or (gives(_LIFE, *_TABLE) and not gives(_LIFE, "strain_amplitude"))
     if in_stress or not getattr(life, "in_strain", True):
         out += ["plasticity", _LIFE + "notch_rule"]
     if "plasticity" in table and table["plasticity"] is None:

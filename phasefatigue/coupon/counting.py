@@ -7,11 +7,12 @@ from typing import Self
 import numpy as np
 
 from phasefatigue.case import Material
+from phasefatigue.case.units import SYSTEMS
 from phasefatigue.initiation.history import Counting, StressHistory
 from phasefatigue.initiation.memory import Memory
 from phasefatigue.initiation.parameters import Criterion
 from phasefatigue.initiation.parameters.mean_shear import mean_shear_doubt, with_mean_shear
-from phasefatigue.initiation.tensors import TO_DEVIATOR, from_mandel
+from phasefatigue.initiation.tensors import TO_DEVIATOR, from_mandel, principals
 from phasefatigue.loading.passes import common_direction
 from phasefatigue.loading.rainflow import open_reversals
 from phasefatigue.material.tensor import Array
@@ -23,7 +24,7 @@ _CHUNK, _RECENT = 64, 256
 
 def warn_of_mean_shear(material: Material, stress: Array, strain: Array) -> None:
     """As if these rows of Mandel's components were repeated."""
-    carried = ~np.isnan(strain[:, 0])
+    material, carried = _without_notch_rule(material), ~np.isnan(strain[:, 0])
     if not (carried.any() and (other := with_mean_shear(material))):
         return
     twice = (np.tile(from_mandel(rows[carried]), (1, 2, 1)) for rows in (stress, strain))
@@ -31,6 +32,28 @@ def warn_of_mean_shear(material: Material, stress: Array, strain: Array) -> None
     history = StressHistory(next(twice), next(twice), Counting(count, np.ones(2 * count)))
     if doubt := mean_shear_doubt(*(c.damage(history).sum() for c in (Criterion(material), other))):
         warnings.warn(doubt, stacklevel=3)
+
+
+def warn_of_overload(material: Material, stress: Array) -> None:
+    """A life curve goes on past the tensile strength, so an elastic coupon would not notice it."""
+    if not (known := material.metal_and_strength) or not material.units:
+        return
+    strength = known[1] / SYSTEMS[material.units].size("stress")
+    peak = principals(from_mandel(stress[np.isfinite(stress).all(axis=1)])).max(initial=0.0)
+    if peak > strength and not material.plasticity:
+        warnings.warn(
+            f"The stress reaches {peak:.4g}, and the tensile strength is {strength:.4g}. The "
+            "material is elastic here, but a real coupon would yield or break at once.",
+            stacklevel=3,
+        )
+
+
+def _without_notch_rule(material: Material) -> Material:
+    """A coupon's yielding is solved, and the rule would take its stress for an elastic one."""
+    life = material.fatigue.life
+    if not (life and life.notch_rule):
+        return material
+    return material.replace(fatigue=material.fatigue.replace(life=life.replace(notch_rule=None)))
 
 
 @dataclass(frozen=True)
@@ -44,7 +67,7 @@ class MinerCount:
     @classmethod
     def of(cls, material: Material) -> Self:
         rest = np.zeros((1, 1, 6))
-        criterion = Criterion(material) if material.fatigue.life else None
+        criterion = Criterion(_without_notch_rule(material)) if material.fatigue.life else None
         return cls(criterion, Memory(rest[0], rest, rest))
 
     def after_cycle(self, stress: Array, strain: Array) -> Self:

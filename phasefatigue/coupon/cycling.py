@@ -9,7 +9,7 @@ import numpy as np
 from phasefatigue.case import Material
 from phasefatigue.coupon import skipping
 from phasefatigue.coupon.control import AXIAL, SHEAR
-from phasefatigue.coupon.counting import MinerCount, warn_of_mean_shear
+from phasefatigue.coupon.counting import MinerCount, warn_of_mean_shear, warn_of_overload
 from phasefatigue.coupon.driver import FREE_STRAINS, Point
 from phasefatigue.coupon.waves import Waves
 from phasefatigue.errors import InputError, unknown_name
@@ -112,6 +112,7 @@ def cycle_coupon(
     if curves:
         skipping.skip_to_failure(coupon, max_cycles, jump_tolerance or skipping.TOLERANCE)
         warn_of_mean_shear(material, coupon.stresses, coupon.strains)
+        warn_of_overload(material, coupon.stresses)
         return coupon.outcome()
     jumper = Jumper(coupon, jump_tolerance) if jump_tolerance else None
     while coupon.cycle < max_cycles and coupon.try_cycle() and not coupon.repeats:

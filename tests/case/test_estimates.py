@@ -100,3 +100,23 @@ def test_the_command_gives_sources_and_a_picture(tmp_path, capsys):
 def test_an_estimate_takes_any_spelling_of_the_units():
     estimate = {"metal": "steel", "tensile_strength": 90}
     assert pf.Material(estimate=estimate, units="inch, kips, ksi").units == "in-kip"
+
+
+def test_a_stress_life_formula_gains_no_ductility():
+    life = {"strength": 900, "strength_exponent": -0.1}
+    material = pf.Material(estimate=STEEL, fatigue={"life": life})
+    run = pf.cycle_coupon(material, stress_amplitude=380)
+    assert run.cycles_to_failure == pytest.approx((380 / 900) ** -10 / 2, rel=0.01)
+    assert (material.plasticity, material.fatigue.life.notch_rule) == (None, None)
+    assert material.fatigue.life.gradient_support
+
+
+def test_a_coupon_returns_the_estimated_curve_despite_the_notch_rule():
+    strain = 900 / 206_000 * 2000**-0.087 + 0.59 * 2000**-0.58
+    run = pf.cycle_coupon(pf.Material(estimate=STEEL), strain)
+    assert run.cycles_to_failure == pytest.approx(1000, rel=0.02)
+
+
+def test_an_alloys_coupon_warns_above_its_tensile_strength():
+    with pytest.warns(UserWarning, match="reaches 400, and the tensile strength is 310"):
+        pf.cycle_coupon(pf.Material(alloy="6061-T6"), stress_amplitude=100, ratio=0.5)
