@@ -120,6 +120,7 @@ def _fit_lives(
     material: Material, tables: list[LifeTests], wave: str, units: str | None
 ) -> tuple[LifeCurve, list[str], dict[str, Figure]]:
     """The axial curve, and then the criterion. Without axial tests the material's curve serves."""
+    material = _open_to_tests(material, tables)
     curve, report, figures, shows_walker = material.fatigue.life, [], {}, False
     if axial := [tests for tests in tables if len(tests.cycles)]:
         life = fit_life_curve(material, axial)
@@ -146,6 +147,19 @@ def _fit_lives(
     fit = fit_criterion(curve, others, loops, shows_walker)
     figures["fit_criterion.png"] = draw_criterion(fit)
     return fit.chosen.curve, report + describe_criterion(fit), figures
+
+
+def _open_to_tests(material: Material, tables: list[LifeTests]) -> Material:
+    """Without the choices of an estimate or an alloy that would be kept as if the user's."""
+    axial, choices = [tests for tests in tables if len(tests.cycles)], {"criterion", "mean_shear"}
+    if axial and not any(tests.in_strain for tests in axial):
+        choices.add("notch_rule")  # a curve of stress is read at the elastic stress
+    supplied = {value.key for value in material.supplied}
+    choices = {name for name in choices if f"fatigue.life.{name}" in supplied}
+    if not (choices and (life := material.fatigue.life)):
+        return material
+    kept = LifeCurve(**{name: getattr(life, name) for name in life.model_fields_set - choices})
+    return material.replace(fatigue=material.fatigue.replace(life=kept))
 
 
 def _with_a_mean(tests: LifeTests) -> list[TubeTest]:

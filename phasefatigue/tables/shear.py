@@ -1,13 +1,15 @@
 """The columns of a table of lives that describe torsion: its amplitude, its mean and its phase."""
 
 import math
+from dataclasses import replace
+from itertools import takewhile
 from typing import NamedTuple
 
 import numpy as np
 
 from phasefatigue.tables.headings import Quantity
 from phasefatigue.tables.quantities import Array, checked_strain, strain_quantity, stress_quantity
-from phasefatigue.tables.sheet import Column, Sheet
+from phasefatigue.tables.sheet import Column, Sheet, known_positions
 
 _AMPLITUDE = "(amplitude|amp|a)"
 _STRAIN, _STRESS = "((engineering)?shear(strain)?|gamma)", "((shear|torsion(al)?)stress|tau|τ)"
@@ -51,6 +53,7 @@ class Shear(NamedTuple):
 
 def read_shear(sheet: Sheet, prefers_strain: bool) -> Shear | None:
     """Of a strain and a stress, the preferred one was controlled, and the other only measured."""
+    sheet = _with_axial_rows(sheet)
     column = sheet.find(_AMPLITUDES[prefers_strain], _AMPLITUDES[not prefers_strain])
     sheet.refuse_unknown(_OF_TORSION, _FORMS)
     if column is None:
@@ -70,6 +73,23 @@ def read_shear(sheet: Sheet, prefers_strain: bool) -> Shear | None:
     if not (column.values.any() or (mean and mean.values.any())):
         return None
     return Shear(in_strain, column, mean.values if mean else None, _phases(sheet))
+
+
+def _with_axial_rows(sheet: Sheet) -> Sheet:
+    """Put zeros in the rows that say nothing of torsion, above the first that does.
+
+    Further down, a blank may as well mean that the value above it repeats.
+    """
+    columns = known_positions(SHEAR_QUANTITIES, sheet.header)
+    blank = list(takewhile(lambda row: not any(map(row.cell, columns)), sheet.rows))
+    if not (columns and blank):
+        return sheet
+    rest = sheet.rows[len(blank) :]
+    zeros = {i: "0%" if rest and rest[0].cell(i).endswith("%") else "0" for i in columns}
+    width = range(len(sheet.header.cells))
+    rows = [row._replace(cells=[zeros.get(i, row.cell(i)) for i in width]) for row in blank]
+    sheet.note(f"The tests down to line {blank[-1].line} give no shear, and are taken as axial.")
+    return replace(sheet, rows=rows + rest)
 
 
 def _phases(sheet: Sheet) -> Array:

@@ -126,3 +126,46 @@ def test_a_column_of_torsion_is_never_ignored(table, heading):
 def test_torsion_is_never_taken_for_an_axial_test(table):
     with pytest.raises(pf.InputError, match="holds tests with torsion"):
         read_strain_tests(table("amplitude,shear_amplitude,cycles", "0.002,0.003,1e4"))
+
+
+STEEL = {"estimate": {"metal": "steel", "tensile_strength": 600}}
+BASQUIN = {"law": "curves", "life": {"strength": 1000, "strength_exponent": -0.1}}
+
+
+def written_and_read(material, folder):
+    (folder / "material.toml").write_text(material_toml(material, []), encoding="utf-8")
+    return pf.read_material(folder / "material.toml")
+
+
+@pytest.mark.parametrize(
+    "keys",
+    [
+        STEEL,
+        STEEL | {"fatigue": {"growth": False}},
+        {"alloy": "2024-T3", "units": "in-kip"},
+        dict(ELASTIC) | {"fatigue": BASQUIN, "fracture": {"critical_k": 1500}},
+    ],
+)
+def test_a_refitted_material_is_written_as_it_was_fitted(keys, table, tmp_path):
+    fitted = pf.fit_curves(pf.Material(**keys), stress_life=table(HEADER, *AXIAL)).material
+    read = written_and_read(fitted, tmp_path)
+    assert read.model_dump() == fitted.model_dump()
+    assert (read.fatigue.life.in_strain, read.fatigue.life.notch_rule) == (False, None)
+
+
+def test_torsion_alone_may_replace_an_estimates_criterion_but_not_its_curve(table, tmp_path):
+    path = table("shear_stress_amplitude,cycles", "200,1e5", "180,3e5", "160,1e6")
+    fit = pf.fit_curves(pf.Material(**STEEL), stress_life=path)
+    assert any("findley" in line for line in fit.report)
+    read = written_and_read(fit.material, tmp_path)
+    assert read.model_dump() == fit.material.model_dump()
+    assert "fatigue.life.strength" in {value.key for value in read.supplied}
+
+
+def test_blank_shear_means_axial_only_where_it_cannot_mean_a_repeat(table):
+    axial, both = ["300,,,1e4", "250,,,1e5"], "200,100,90,2e5"
+    tests = read_stress_tests(table(HEADER, *axial, both), with_others=True)
+    assert tests.amplitudes.tolist() == [300, 250]
+    assert [(test.shear, test.phase) for test in tests.others] == [(Swing(100), 0.25)]
+    with pytest.raises(pf.InputError, match="line 3: no 'shear_stress_amplitude'"):
+        read_stress_tests(table(HEADER, both, *axial), with_others=True)
