@@ -110,6 +110,12 @@ def test_a_finish_weakens_only_its_own_surface(tmp_path, surfaces, factor):
     assert stress_of(started(case)) == pytest.approx(300 / factor, rel=0.015)
 
 
+def test_a_roughness_in_millimetres_is_not_taken_for_a_polish(tmp_path):
+    case = plate(tmp_path, 100, supported("mm-N")).replace(surfaces=[{"roughness": 0.025}])
+    with pytest.raises(pf.InputError, match="Rz in µm"):
+        started(case)
+
+
 def test_roughness_needs_a_strength(tmp_path):
     with pytest.raises(pf.InputError, match="the surface's `factor`"):
         plate(tmp_path, 100).replace(surfaces=[{"roughness": 25}])

@@ -14,6 +14,9 @@ from phasefatigue.initiation.support.probes import mapped
 from phasefatigue.loading.rainflow import Indices
 from phasefatigue.material.tensor import Array
 
+# An Rz below this is more likely in the case's unit of length than in µm.
+_SMOOTHEST = 0.25
+
 
 def relative_gradients(solid: Solid, recovery: StressRecovery, stress: Array) -> Array:
     """|∇σ|/σ of a scalar at the recovery's points. Collective.
@@ -46,6 +49,11 @@ def finish_factors(solid: Solid, nodes: Indices, materials: Indices, on_surface:
     """Collective."""
     factors = np.ones(len(nodes))
     for number, surface in enumerate(solid.case.surfaces):
+        if surface.roughness and surface.roughness < _SMOOTHEST:
+            raise InputError(
+                f"surfaces[{number}].roughness is Rz in µm, whatever the case's units; got "
+                f"{surface.roughness:g}. For a polished surface give 1"
+            )
         at = on_surface
         if surface.on is not None:
             at = at & solid.displacement.nodes_in(solid.domain.select(surface.on))[nodes]
