@@ -20,17 +20,28 @@ _OPTIONS = {"error_model": "numpy", "_nrt": False}
 _compiling = threading.local()
 
 
-@cache
-def _kernel_folder() -> str:
+def shared_sources() -> list[Path]:
     """Numba notices a change to a kernel's own file, but not to what the kernel takes from others.
 
     That is always from these files, or else from a part whose digest `specialise` is given.
     """
-    package = Path(__file__).parent
-    shared = ("material/**/*.py", "phasefield/model/**/*.py", "coupon/control.py")
-    sources = [Path(__file__), package / "case/law.py"]
-    sources += [path for pattern in shared for path in sorted(package.glob(pattern))]
-    digest = hashlib.sha256(b"".join(path.read_bytes() for path in sources))
+    shared = (
+        "jit.py",
+        "case/law.py",
+        "coupon/control.py",
+        "fem/transfer.py",
+        "initiation/history.py",
+        "initiation/parameters/plane_*.py",
+        "loading/rainflow.py",
+        "material/**/*.py",
+        "phasefield/model/**/*.py",
+    )
+    return [path for pattern in shared for path in sorted(Path(__file__).parent.glob(pattern))]
+
+
+@cache
+def _kernel_folder() -> str:
+    digest = hashlib.sha256(b"".join(path.read_bytes() for path in shared_sources()))
     return str(cache_folder() / f"numba-{digest.hexdigest()[:12]}")
 
 
