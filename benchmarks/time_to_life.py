@@ -1,7 +1,6 @@
 """The CPU time to a life within 5 % of the converged one, in whole processes on one rank."""
 
 import json
-import math
 from collections.abc import Callable
 from functools import partial
 from itertools import chain
@@ -21,7 +20,7 @@ ELASTIC_PLATE, PLASTIC_PLATE = (
 )
 UNCORRECTED_RELEASE = "40c7ecd"
 LADDER = (3, 4, 6, 8, 12, 16)  # of ℓ/h
-# On the strip PhaseFieldX is timed over these first cycles, its cheapest, and that is scaled up.
+# PhaseFieldX is timed over these first cycles, its cheapest, and that is scaled up.
 PEER_CYCLES = 5
 
 
@@ -85,8 +84,8 @@ def _against_release(problem: str, folder: Path) -> tuple[float, float, float]:
     return fineness, runs[0].result.cycles_to_failure, ours
 
 
-def _peer_seconds(case: pf.Case, shape: str, cycles: int, folder: Path) -> tuple[float, float]:
-    """For no cycle, and for `cycles`."""
+def _peer_seconds(case: pf.Case, shape: str, folder: Path) -> tuple[float, float]:
+    """For no cycle, and for the first few."""
     numbers = [("-setnumber", key, str(value)) for key, value in case.mesh.parameters.items()]
     script = (
         f"import gmsh; gmsh.initialize({['gmsh', *chain(*numbers)]}); "
@@ -96,22 +95,24 @@ def _peer_seconds(case: pf.Case, shape: str, cycles: int, folder: Path) -> tuple
     time_python(["-c", script], folder)
     _, start_up, run = (
         time_python([HERE / "peer.py", folder / "peer.msh", str(n), shape], folder / "peer")
-        for n in (0, 0, cycles)
+        for n in (0, 0, PEER_CYCLES)
     )
     return start_up.cpu_seconds, run.cpu_seconds
 
 
-def strip_life(folder: Path) -> None:
-    fineness, life, ours = _against_release(STRIP, folder)
-    start_up, sample = _peer_seconds(variant(STRIP, fineness), "strip", PEER_CYCLES, folder)
+def _against_both(problem: str, shape: str, folder: Path) -> None:
+    fineness, life, ours = _against_release(problem, folder)
+    start_up, sample = _peer_seconds(variant(problem, fineness), shape, folder)
     theirs = start_up + (sample - start_up) * life / PEER_CYCLES
     _ratio(f"PhaseFieldX, scaled from {PEER_CYCLES} cycles / ours", theirs, ours, 200)
 
 
+def strip_life(folder: Path) -> None:
+    _against_both(STRIP, "strip", folder)
+
+
 def elastic_life(folder: Path) -> None:
-    fineness, life, ours = _against_release(ELASTIC_PLATE, folder)
-    theirs = _peer_seconds(variant(ELASTIC_PLATE, fineness), "plate", math.ceil(life), folder)[1]
-    _ratio("PhaseFieldX, for as many cycles / ours", theirs, ours, 200)
+    _against_both(ELASTIC_PLATE, "plate", folder)
 
 
 def plastic_life(folder: Path) -> None:

@@ -3,8 +3,11 @@
 import numpy as np
 import pytest
 from jumping import FOREVER, displaced, low_cycle, notched_bar, short_life
+from specimens import edge_crack
 
 import phasefatigue as pf
+from phasefatigue.phasefield.jumps.jumper import Jumper
+from phasefatigue.phasefield.solve.stepper import Stepper
 
 BLOCKS = {
     "high-low": [{"cycles": 40, "scale": 1.2}, {"cycles": FOREVER, "scale": 0.9}],
@@ -75,3 +78,29 @@ def test_jumping_carries_on_after_a_resume(tmp_path):
     assert resumed.summary["solver"]["jumps"] > first.summary["solver"]["jumps"] > 0
     assert resumed.cycles_to_failure == pytest.approx(pf.run(case).cycles_to_failure, rel=0.01)
     assert (np.diff(resumed.cycles["cycle"]) > 0).all()
+
+
+def test_a_rejected_jump_leaves_no_trace_in_the_solver(monkeypatch):
+    """Its guesses and matrices are those of a longer crack, and can lead to a false equilibrium."""
+    solved = []
+
+    def long_jump(jumper):
+        return 150 if not jumper.rejections else 0
+
+    def spy(stepper, x, reversal):
+        solved.append((stepper.time, x.copy(), stepper.blocks[0].plastic is not None))
+        solve(stepper, x, reversal)
+
+    solve, case = Stepper._solve_from, edge_crack(adapt=False)
+    case = case.replace(loading=case.loading.replace(cycles=160), output={"pictures": False})
+    monkeypatch.setattr(Stepper, "_solve_from", spy)
+    monkeypatch.setattr(Jumper, "_can_risk", lambda _: True)
+    monkeypatch.setattr(Jumper, "_propose", long_jump)
+    monkeypatch.setattr(Jumper, "_excess", lambda *_: 100.0)
+    assert pf.run(case).summary["solver"]["rejected_jumps"] == 1
+    back = next(k for k in range(1, len(solved)) if solved[k][0] < solved[k - 1][0])
+    (time, _, kept_matrix), (_, guess, _) = solved[back : back + 2]
+    solved.clear()
+    pf.run(case.replace(loading=case.loading.replace(cycles=int(time) + 1, jump_tolerance=None)))
+    assert not kept_matrix
+    assert guess == pytest.approx(solved[-3][1], abs=1e-4)

@@ -42,16 +42,17 @@ class MeshedSpecimen:
         return self._problem.comm.allgather(value)
 
     def save(self) -> Any:
-        arrays = self.state.copy(), self._cycle_ends.copy()
+        arrays = self.state.copy(), self._cycle_ends.copy(), self._stepper.predictor.copy()
         self._before_jump = *arrays, self._stepper.save(), self._recorder.save()
         return self._before_jump
 
     def load(self, saved: Any) -> None:
-        state, cycle_ends, stepper, recorder = saved
+        state, cycle_ends, predictor, stepper, recorder = saved
         self.state.assign(state)
         self._cycle_ends = cycle_ends.copy()
         self._problem.x[:] = cycle_ends[-1]
         self._stepper.load(stepper)
+        self._stepper.predictor = predictor.copy()
         self._recorder.load(recorder)
         self._recorder.journal.log(f"jump taken back: continuing from cycle {self.cycle}")
 

@@ -2,6 +2,8 @@
 
 from bisect import bisect_left
 from collections import deque
+from copy import copy
+from typing import Self
 
 import numpy as np
 
@@ -75,6 +77,12 @@ class Predictor:
         self._linear = self._unloads and not switches and len(problem.case.loads) == 1
         self._largest_load = 0.0
         self._followed = problem.x.copy()  # the converged solution, as trajectories hold it
+
+    def copy(self) -> Self:
+        """At the end of a cycle, after which none of its trajectories changes."""
+        twin = copy(self)
+        twin._cycles = self._cycles.copy()
+        return twin
 
     def start_cycle(self, fraction: float, factors: Array) -> None:
         self._cycles.appendleft(Trajectory())

@@ -51,7 +51,7 @@ class Stepper:
             if scheme == "monolithic"
             else Staggered(self.equations, *self.blocks, single_pass=scheme == "single_pass")
         )
-        self._predictor = Predictor(problem, self.blocks[0])
+        self.predictor = Predictor(problem, self.blocks[0])
         self._sizer = IncrementSizer(problem)
 
     @property
@@ -68,7 +68,7 @@ class Stepper:
         finished, wave = self.finished, self.schedule.wave(self.finished)
         if finished < 0 and self.fraction == 0 and self.problem.points.closes:
             orient_cracks(self.problem)
-        self._predictor.start_cycle(self.fraction, wave.at(self.fraction))
+        self.predictor.start_cycle(self.fraction, wave.at(self.fraction))
         new_wave = self.schedule.steady_cycles(max(finished, 0))[0] == 0
         self._sizer.start_cycle(wave, finished, self.fraction, new_wave)
         while self.finished == finished:
@@ -117,6 +117,8 @@ class Stepper:
         self.equations.reference_force = saved["reference_force"]
         self.equations.reference_displacement = saved["reference_displacement"]
         self._sizer.load(saved["increment_sizes"])
+        # Those of a longer crack are too soft, and can lead L-BFGS to a crack that is not there.
+        self._forget_matrices()
         self.problem.reset_trial(self.factors)
 
     def _reach(self, wave: Wave, target: float) -> Iterator[Increment]:
@@ -152,10 +154,10 @@ class Stepper:
 
     def _solve(self, wave: Wave, end: float, plain: bool) -> Array:
         before, after = wave.at(self.fraction), wave.at(end)
-        x = self._predictor.guess(self.fraction, end, before, after, plain)
+        x = self.predictor.guess(self.fraction, end, before, after, plain)
         self.problem.set_loads(after)
         self.problem.constrain(x)
-        self._solve_from(x, self._predictor.reverses(after - before))
+        self._solve_from(x, self.predictor.reverses(after - before))
         return x
 
     def _solve_from(self, x: Array, reversal: bool) -> None:
@@ -164,9 +166,12 @@ class Stepper:
                 predict_contact(self.equations, self.blocks[0], x)
             self.scheme.solve(x, reversal)
         except IncrementFailed:
-            self.scheme.forget()
-            self.blocks[0].forget()
+            self._forget_matrices()
             raise
+
+    def _forget_matrices(self) -> None:
+        self.scheme.forget()
+        self.blocks[0].forget()
 
     def _try_step(self, wave: Wave, end: float) -> Reading | None:
         """Solve to `end`, and keep nothing but a reading."""
@@ -200,7 +205,7 @@ class Stepper:
         return Reading(self._sizer.progress(), self.equations.force, self.equations.displacement)
 
     def _accept(self, wave: Wave, end: float, x: Array) -> None:
-        self._predictor.accept(end, x, wave.at(self.fraction), self.problem.factors)
+        self.predictor.accept(end, x, wave.at(self.fraction), self.problem.factors)
         self._commit(x, ends_cycle=end == 1 and self.finished >= 0)
         self.equations.accept()
         if self._sizer.awaits(end):
