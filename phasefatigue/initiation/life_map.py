@@ -4,18 +4,12 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from scipy.spatial import KDTree
 
+from phasefatigue.initiation.distinct_spots import distinct_spots
 from phasefatigue.initiation.miner import MinerSums
 from phasefatigue.initiation.sites import Sites
 from phasefatigue.loading.passes import Passes
 from phasefatigue.material.tensor import Array
-
-_MOST_SPOTS = 10
-# A spot is distinct if nothing is worse within this share of the part's diagonal.
-_APART = 0.08
-# Lives whose logarithms agree to this many decimals are equal, so that the ranks choose no order.
-_DECIMALS = 5
 
 
 @dataclass(frozen=True)
@@ -52,20 +46,13 @@ class LifeMap:
         sites, harmed = self.sites, np.isfinite(self.cycles)
         columns = sites.places, self.cycles, self.damage_per_pass, sites.materials, sites.keys
         places, cycles, damage, materials, keys = (sites.gathered(c[harmed]) for c in columns)
-        low, high = sites.solid.domain.bounds()
-        reach = _APART * float(np.linalg.norm(high - low))
-        order = np.lexsort((keys, np.log(cycles).round(_DECIMALS)))
-        # Only the worst of each small box can be a spot, which leaves few to compare.
-        boxes = np.floor(places[order] / (reach / np.pi) + 1 / np.pi)
-        order = order[np.sort(np.unique(boxes, axis=0, return_index=True)[1])]
-        outdone = KDTree(places[order]).query_pairs(reach, output_type="ndarray")[:, 1]
         return [
             {
-                "place": places[spot, : len(low)].tolist(),
+                "place": places[spot, : sites.solid.elements.dimension].tolist(),
                 "material": int(materials[spot]),
                 "cycles": float(cycles[spot]),
                 "passes": float(cycles[spot] / self.cycles_per_pass),
                 "damage_per_pass": float(damage[spot]),
             }
-            for spot in np.delete(order, outdone)[:_MOST_SPOTS]
+            for spot in distinct_spots(sites, places, cycles, keys)
         ]

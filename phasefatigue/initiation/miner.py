@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from phasefatigue.initiation.distinct_spots import distinct_spots
 from phasefatigue.initiation.history import StressHistory
 from phasefatigue.initiation.parameters import Criterion
 from phasefatigue.initiation.sites import Sites
@@ -21,6 +22,8 @@ _LEADERS = 4
 _DECIMALS = 6
 # Out of step, a pass of more rows is weighed as a steady one if that uses less of a life than this.
 _COSTLY_ROWS, _ONE_OF_MANY = 10_000, 0.01
+# A spot whose estimate was too high gives way to a neighbour, which is counted in its turn.
+_RECOUNTS = 3
 USED_UP = 1 - 1e-9
 
 
@@ -70,7 +73,10 @@ class MinerSums:
                 steady = self._passes.steady(one.start)
                 if largest(self._comm, rates := self.rates(steady)) < _ONE_OF_MANY:
                     return rates
-            damage = self.response.damage(self._comm, self.criteria, self._path(one), self._rough)
+            path = self._path(one)
+            damage = self.response.damage(self._comm, self.criteria, path, self._rough)
+            if not self._rough and self.response.is_screened(self._comm, path):
+                self._count_spots(damage, path)
             self._rates = dict([*self._rates.items(), (key, damage.clip(0.0))][-2:])
         return self._rates[key]
 
@@ -134,6 +140,20 @@ class MinerSums:
                     rank = -round(total, _DECIMALS), not sites.on_surface[site], sites.keys[site]
                     mine.append((rank, Start(time, sites.places[site], normal, material, total)))
         return [start for _, start in sorted(self._comm.allreduce(mine), key=lambda pair: pair[0])]
+
+    def _count_spots(self, damage: Array, path: Path) -> None:
+        """Replace the estimates at the spots that the life map will list by full counts."""
+        sites, counted = self.sites, np.zeros(len(damage), bool)
+        for _ in range(_RECOUNTS):
+            harmed = damage > 1e-300
+            columns = sites.places[self.live], damage, sites.keys[self.live]
+            places, worst, keys = (sites.gathered(column[harmed]) for column in columns)
+            listed = keys[distinct_spots(sites, places, 1 / worst, keys)]
+            now = np.flatnonzero(np.isin(sites.keys[self.live], listed) & ~counted)
+            if not self._comm.allreduce(len(now)):
+                return
+            damage[now] = self.response[now].weigh(self._comm, self.criteria, path)
+            counted[now] = True
 
     def _path(self, one: Pass) -> Path:
         if (key := (one.start, one.steady)) not in self._paths:

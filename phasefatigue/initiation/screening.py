@@ -17,8 +17,12 @@ from phasefatigue.material.tensor import Array
 
 # Points are alike if their responses to the loads agree to about the inverse of this.
 _STEPS = 4
-# So many cycles are drawn, each with a chance that goes with this power of its range.
-_DRAWN, _POWER = 48, 6
+# Damage goes with about this power of the stress.
+_POWER = 6
+# So many cycles are drawn with a chance that goes with these powers of their range and of their
+# distance from the mean load. Beside the usual ones, they are for a steep life curve, for a flat
+# one or an endurance limit, and for a short spell at another mean stress.
+_DRAWS = ((34, _POWER, 0), (4, 4, 0), (5, 24, 0), (5, _POWER, _POWER))
 
 
 class Screening:
@@ -27,8 +31,10 @@ class Screening:
     def __init__(self, factors: Array, counting: Counting) -> None:
         scores, sizes, modes = np.linalg.svd(factors - factors.mean(axis=0), full_matrices=False)
         real = sizes > 1e-9 * sizes[0]
-        self._scores = np.ascontiguousarray(scores[:, real])
-        self._modes = (sizes[:, None] * modes)[real]
+        # By its mean square, a load that acts only rarely would round to nothing.
+        harms = np.linalg.norm(scores[:, real], _POWER, axis=0)
+        self._scores = np.ascontiguousarray(scores[:, real] / harms)
+        self._modes = (sizes[real] * harms)[:, None] * modes[real]
         self._counting, self._corners = counting, outermost(factors)
         self._drawn: dict[bytes, tuple[Indices, Array, Array]] = {}
 
@@ -62,15 +68,11 @@ class Screening:
         """The cycles' end rows and counts, and the steps by which they stray from their chords."""
         path = (self._scores @ metric)[None]
         cycles = count_by_axes(path, self._counting)
-        ranges = np.linalg.norm(np.subtract(*cycles.ends(path)), axis=2) * cycles.path_ratio
-        order = np.argsort(ranges[0], kind="stable")
-        weights = (ranges[0, order] / ranges.max(initial=1e-300)) ** _POWER
-        harm = np.cumsum(cycles.counts[0, order].clip(0.0) * weights)
-        if not harm.any():
+        tips = np.array(cycles.ends(path))[:, 0]
+        ranges = np.linalg.norm(tips[1] - tips[0], axis=1) * cycles.path_ratio[0]
+        if not (ranges * (counts := cycles.counts[0].clip(0.0))).any():
             return np.zeros((2, 1, 1), np.int64), np.zeros((1, 1)), np.zeros((1, 1, len(metric)))
-        marks = (np.arange(_DRAWN) + 0.5) / _DRAWN * harm[-1]
-        drawn, times = np.unique(np.searchsorted(harm, marks), return_counts=True)
-        counts, drawn = times * harm[-1] / (_DRAWN * weights[drawn]), order[drawn]
+        drawn, counts = _sample(counts, ranges, np.linalg.norm(tips, axis=2).max(axis=0))
         ends = np.array([cycles.first[:, drawn], cycles.second[:, drawn]])
         strays = np.zeros((len(drawn), 2 * len(metric), len(metric)))
         _find_strays(self._scores, ends[0, 0], ends[1, 0], np.empty((2, len(metric))), strays)
@@ -78,6 +80,20 @@ class Screening:
         bent = cycles.path_ratio[0] > 1 + 1e-9
         strays[~bent[drawn] & bent.any()] = 0.0
         return ends, counts[None], strays
+
+
+def _sample(counts: Array, ranges: Array, distances: Array) -> tuple[Indices, Array]:
+    """Some of the cycles, and the counts with which they stand for all."""
+    chances = np.zeros(len(counts))
+    for number, of_range, of_distance in _DRAWS:
+        harm = (ranges / ranges.max()) ** of_range * (distances / distances.max()) ** of_distance
+        chances += number * counts * harm / (counts @ harm)
+    order = np.argsort(ranges, kind="stable")
+    marks = np.arange(0.5, sum(number for number, _, _ in _DRAWS))
+    drawn = np.union1d(
+        order[np.searchsorted(np.cumsum(chances[order]), marks)], np.flatnonzero(chances >= 1)
+    )
+    return drawn, counts[drawn] / np.minimum(chances[drawn], 1.0)
 
 
 @kernel

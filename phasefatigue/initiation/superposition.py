@@ -120,19 +120,22 @@ class Response:
 
         A `rough` stress is not worth a full count of a long path out of step, even at its worst.
         """
-        if len(path.factors) <= _LONG:
-            return self._weigh(comm, criteria, path)
-        if isinstance(path.counting, Counting):
-            if comm.allreduce(len(self.materials)) * len(path.factors) <= _AFFORDABLE:
-                return self._weigh(comm, criteria, path)
+        if self.is_screened(comm, path):
             if rough:
                 return self._estimated(comm, criteria, path, (1.0,))[0]
             return self._screened(comm, criteria, path)
+        if len(path.factors) <= _LONG or isinstance(path.counting, Counting):
+            return self.weigh(comm, criteria, path)
         in_order = _has_memory(criteria)
-        damage = self._weigh(comm, criteria, path.rough(in_order))
+        damage = self.weigh(comm, criteria, path.rough(in_order))
         matter = np.flatnonzero(damage >= _HARMLESS * largest(comm, damage))
-        damage[matter] = self[matter]._weigh(comm, criteria, path.merged(_ALIKE, in_order))
+        damage[matter] = self[matter].weigh(comm, criteria, path.merged(_ALIKE, in_order))
         return damage
+
+    def is_screened(self, comm: MPI.Comm, path: Path) -> bool:
+        """Whether `damage` is only an estimate at most points. Collective."""
+        is_long = len(path.factors) > _LONG and isinstance(path.counting, Counting)
+        return is_long and comm.allreduce(len(self.materials)) * len(path.factors) > _AFFORDABLE
 
     def _screened(self, comm: MPI.Comm, criteria: Criteria, path: Path) -> Array:
         """Out of step: counted in full where it may be the largest, and estimated elsewhere."""
@@ -141,7 +144,7 @@ class Response:
         # The likeliest points come first, so that their true damage can rule out the others.
         while (top := largest(comm, at_most * waiting)) > worst:
             now = np.flatnonzero(waiting & (at_most > max(worst, top / 2)))
-            damage[now], waiting[now] = self[now]._weigh(comm, criteria, path), False
+            damage[now], waiting[now] = self[now].weigh(comm, criteria, path), False
             worst = max(worst, largest(comm, damage[now]))
         return damage
 
@@ -159,7 +162,8 @@ class Response:
                     row[points] = scaled._weigh_here(criteria, short)
         return damage
 
-    def _weigh(self, comm: MPI.Comm, criteria: Criteria, path: Path) -> Array:
+    def weigh(self, comm: MPI.Comm, criteria: Criteria, path: Path) -> Array:
+        """The damage with every point counted in full. Collective."""
         with shared_errors(comm):
             return self._weigh_here(criteria, path)
 

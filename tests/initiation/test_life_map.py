@@ -7,7 +7,7 @@ from mpi4py import MPI
 import numpy as np
 import pytest
 import pyvista
-from initiating import plate, steel
+from initiating import BASQUIN, plate, steel
 from specimens import bar, unit_mesh
 
 import phasefatigue as pf
@@ -103,6 +103,48 @@ def test_screening_counts_the_worst_points_in_full(monkeypatch):
     worst = full > full.max() / 2
     assert found[worst] == pytest.approx(full[worst], rel=1e-9)
     assert (found != full).sum() > 0 and np.abs(np.log(found / full)).max() < np.log(5)
+
+
+def vibration_and_one_blow(samples):
+    factors = np.c_[np.sin(0.9 * np.arange(samples)), np.zeros(samples)]
+    factors[samples // 2 + np.array([0, 2]), 1] = 1, -1
+    return factors
+
+
+@pytest.mark.parametrize("limit", [0, 150])
+@pytest.mark.parametrize("own_channel", [True, False])
+def test_screening_does_not_miss_one_blow_among_many_cycles(monkeypatch, limit, own_channel):
+    monkeypatch.setattr(superposition, "_AFFORDABLE", 0)
+    criteria = {0: Criterion(steel(BASQUIN | {"endurance_limit": limit}))}
+    factors = vibration_and_one_blow(40_000)
+    if own_channel:
+        points = response([80 * PULL, 500 * PULL], [155 * PULL, 0 * PULL])
+    else:
+        factors = np.c_[factors @ [1, 1.5], np.sin(1.3 * np.arange(len(factors)))]
+        points = response([90 * PULL, PULL], [PULL, 80 * PULL])
+    path = Path(factors, Counting(1, np.ones(len(factors)), irregular=True))
+    full, found = (f(MPI.COMM_SELF, criteria, path) for f in (points.weigh, points.damage))
+    assert full.argmax() == 0 and found[0] == pytest.approx(full[0], rel=1e-9)
+
+
+@pytest.mark.slow
+def test_the_listed_spots_are_counted_in_full(tmp_path, monkeypatch):
+    np.savetxt(
+        rig := tmp_path / "rig.csv", wandering(600, 2, 0), "%g", ",", header="A,B", comments=""
+    )
+    loads = [
+        {"on": {axis: 8}, "traction": {axis: size}, "history": {"file": rig, "column": column}}
+        for axis, size, column in (("x", 60, "A"), ("y", 110, "B"))
+    ]
+    case = plate(tmp_path, 1, mesh={}, width=8, size=2)
+    case = case.replace(loads=loads, loading={"repeat": "until_failure"})
+    pf.run(case.replace(output={"pictures": False}), tmp_path / "full")
+    full = pyvista.read(tmp_path / "full" / "life_map.vtu")
+    monkeypatch.setattr(superposition, "_AFFORDABLE", 0)
+    spots = pf.run(case).summary["worst_spots"][:5]
+    nodes = [full.find_closest_point([*spot["place"], 0]) for spot in spots]
+    assert len(spots) == 5
+    assert [spot["passes"] for spot in spots] == pytest.approx(full["life_passes"][nodes], rel=1e-4)
 
 
 def test_like_points_of_two_materials_are_estimated_by_their_own_paths(monkeypatch):
