@@ -14,9 +14,9 @@ from harness import HERE, Timed, report, time_case, time_python, warm_caches
 import phasefatigue as pf
 
 STRIP = "AT2, elastic, triangles, adapt, jumps, force control"
-ELASTIC_PLATE, PLASTIC_PLATE = (
+ELASTIC_PLATE, LUG = (
     "Holed plate, AT2, elastic",
-    "Holed plate, AT2, plastic, plane stress",
+    "The lug, moved by its end, AT2, plastic",
 )
 UNCORRECTED_RELEASE = "40c7ecd"
 LADDER = (3, 4, 6, 8, 12, 16)  # of ℓ/h
@@ -29,6 +29,7 @@ def variant(problem: str, fineness: float, adapt: bool = False, jumps: bool = Tr
     case = (PROBLEMS | UNSEEN)[problem].case(fineness)
     mesh = case.mesh.replace(
         parameters=case.mesh.parameters | {"h": 1.0 if adapt else 1 / fineness},
+        degree=2 if case.materials[0].plasticity else None,  # which serves the release best
         adapt=adapt,
         cells_per_length=fineness if adapt else None,
     )
@@ -116,4 +117,4 @@ def elastic_life(folder: Path) -> None:
 
 
 def plastic_life(folder: Path) -> None:
-    _against_release(PLASTIC_PLATE, folder)
+    _against_release(LUG, folder)

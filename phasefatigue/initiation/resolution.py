@@ -55,6 +55,9 @@ _ENDLESS = (
     + _UNBOUNDED
     + _CURES
 )
+_OVER_SUPPORTED = (
+    " Support from the stress gradient has no limit there either, so the life may be far too long."
+)
 _CLAMP = (
     "A crack would start at a clamped support, at {}. The stress at its edge " + _UNBOUNDED
 ) + "Hold the part by a pin or on rollers, or give the cells there a material without `fatigue`."
@@ -157,14 +160,17 @@ class Resolution:
         return self._spots.stress * (1 + self._errors) / self._spots.stress[0] - 1
 
     def _singularities(self) -> Iterator[tuple[str, str]]:
+        lives = [material.fatigue.life for material in self._solid.case.materials]
+        unsafe = _OVER_SUPPORTED * any(life and life.gradient_support for life in lives)
         if self._at_corner.any():
             kind = "corner" if self._solid.elements.dimension == 2 else "edge"
-            yield "corner", _CORNER.format(kind, self._name(self._at_corner, self._corners.places))
+            place = self._name(self._at_corner, self._corners.places)
+            yield "corner", _CORNER.format(kind, place) + unsafe
         # A clamp's edge is so weakly singular that it matters only if it is the worst spot.
         if (clamp := self._at_clamp & self._near(self._spots.places[:1])).any():
             yield "clamp", _CLAMP.format(self._name(clamp))
         if (endless := self._endless & ~self._at_corner & ~self._at_clamp).any():
-            yield "singular stress", _ENDLESS.format(self._name(endless))
+            yield "singular stress", _ENDLESS.format(self._name(endless)) + unsafe
 
     def _describe_error(self, spot: int, error: float) -> str:
         spots, case = self._spots, self._solid.case

@@ -4,6 +4,7 @@ A life goes with about the tenth power of the stress, so even the small depth of
 would lengthen it by a fifth. Cycles are therefore counted at nodes, with recovered values.
 """
 
+from collections import defaultdict
 from functools import cached_property
 
 import dolfinx
@@ -65,9 +66,7 @@ class Sites:
         by_gradient = any(life and life.gradient_support for life in lives)
         if not (by_gradient or critical_distances(solid).any()):
             return
-        steady = [k for k, load in enumerate(solid.case.loads) if load.constant]
-        steady += [-1] if solid.initial else []  # the channel of a residual stress
-        elastic = self._recovered(np.delete(unit_stress, steady, axis=0))
+        elastic = self._recovered(_in_step(solid, unit_stress))
         if by_gradient:
             peaks = np.linalg.norm(dominant(elastic), axis=1)
             gradients = relative_gradients(solid, self._recovery, peaks)[self._points]
@@ -117,6 +116,18 @@ class Sites:
     @cached_property
     def _tree(self) -> KDTree:
         return KDTree(self.gathered(self.places))
+
+
+def _in_step(solid: Solid, unit_stress: Array) -> Array:
+    """The stress of each group of varying loads that rise and fall together."""
+    case, groups = solid.case, defaultdict(list)
+    for k, load in enumerate(case.loads):
+        if not load.constant:
+            ratio = case.loading.ratio if load.ratio is None else load.ratio
+            groups[ratio, load.phase, load.history].append(k)
+    # A pin that bears on the other side has a channel after those of the loads.
+    pins = [[len(case.loads) + k] for k in range(len(solid.boundary.reversed_forces))]
+    return np.array([unit_stress[rows].sum(axis=0) for rows in (*groups.values(), *pins)])
 
 
 def surface_nodes(space: Space) -> Mask:

@@ -194,7 +194,7 @@ class Course:
             if self._case.output.fields:
                 write_life_map(life_map, self._journal.folder)
         self._journal.warn("criterion", initiation.criterion_warning())
-        if self._case.has_notch_rule and (spot := initiation.worst_spot()):
+        if self._starts_cracks and (spot := initiation.worst_spot()):
             warning = uncontained_yielding(initiation, self._passes, spot, self._cutter)
             self._journal.warn("notch rule", warning)
 

@@ -1,4 +1,6 @@
-"""Where the notch rule fails, and where a run would be much faster with it."""
+"""Where an elastic solution or the notch rule fails, and where that rule would be much faster."""
+
+from functools import partial
 
 import numpy as np
 
@@ -9,7 +11,7 @@ from phasefatigue.initiation.hot_spots import load_corners
 from phasefatigue.initiation.initiation import Initiation, Start
 from phasefatigue.initiation.tensors import from_mandel, von_mises
 from phasefatigue.loading.passes import Passes
-from phasefatigue.material.strength import proof_stress
+from phasefatigue.material.strength import elastic_limit, proof_stress
 from phasefatigue.material.tensor import Array
 from phasefatigue.mesh.source import position
 from phasefatigue.parallel import largest
@@ -26,7 +28,8 @@ _ALONG_AXIS = np.cos(np.radians(10))
 
 _FAILS = (
     " The notch rule holds only while yielding stays within the notch, so the life may be far "
-    "too long. Leave out life.notch_rule to have the yielding solved."
+    "too long. To have the yielding solved, leave out life.notch_rule, or with an estimate set it "
+    "to false."
 )
 
 
@@ -59,30 +62,49 @@ def uncontained_yielding(
     initiation: Initiation, passes: Passes, spot: Start, cutter: PartCutter
 ) -> str | None:
     """A warning, if the section through the worst spot yields, or much of the part. Collective."""
-    solid, units, corners = initiation.solid, initiation.units, load_corners(passes)
+    solid, units = initiation.solid, initiation.units
     materials, weights = solid.case.materials, solid.quadrature.weights
     proof = np.array([proof_stress(material) for material in materials])
+    is_solved = not solid.case.has_notch_rule and any(m.plasticity for m in materials)
+    if is_solved or np.isinf(proof).all():
+        return None
+    corners, limits = load_corners(passes), np.array([elastic_limit(m) for m in materials])
     # The square of the von Mises stress is convex, so its peak is at a corner of the loads.
     peaks = np.zeros(weights.size)
     for corner in corners:
         peaks = np.maximum(peaks, von_mises(from_mandel(np.tensordot(corner, units.stress, 1))))
-    excess = peaks.reshape(weights.shape) / proof[solid.cell_materials, None]
-    if largest(solid.comm, excess) <= 1:
+    peaks = peaks.reshape(weights.shape)
+    excess = peaks / proof[solid.cell_materials, None]
+    if largest(solid.comm, peaks / limits[solid.cell_materials, None]) <= 1:
         return None
     outer, elements = OuterForces.gather(units), solid.elements
     thickness = None if elements.analysis == "axisymmetric" else elements.thickness
     axis = np.abs(spot.normal).argmax()
     normal = np.eye(3)[axis] if abs(spot.normal[axis]) > _ALONG_AXIS else spot.normal
 
-    def nominal(skin: Skin) -> float:
+    def nominal(loads: Array, skin: Skin) -> float:
         in_plane = elements.dimension == 3 or axis < 2
         section = net_section(skin, outer, spot.place, normal, thickness) if in_plane else None
-        return float(section.reference_stress(corners).max()) if section else 0.0
+        return float(section.reference_stress(loads).max()) if section else 0.0
 
-    if (stress := cutter.on_skin(nominal)) > proof[spot.material]:
+    subject = f"The net section through {position(spot.place[: elements.dimension])}"
+    stress, strength = cutter.on_skin(partial(nominal, corners)), proof[spot.material]
+    if not materials[spot.material].plasticity:
+        warning = (
+            f"{subject} carries {stress:.4g}, and the flow stress is {strength:.4g}. The part "
+            "would give way under its first peak load, so this life means nothing."
+        )
+        return warning if stress > strength else None
+    if stress > strength:
         return (
-            f"The net section through {position(spot.place[: elements.dimension])} yields: it "
-            f"carries {stress:.4g}, and the proof stress is {proof[spot.material]:.4g}.{_FAILS}"
+            f"{subject} yields: it carries {stress:.4g}, and the proof stress is "
+            f"{strength:.4g}.{_FAILS}"
+        )
+    swings = corners - (corners.max(axis=0) + corners.min(axis=0)) / 2
+    if (amplitude := cutter.on_skin(partial(nominal, swings))) > limits[spot.material]:
+        return (
+            f"{subject} yields in every cycle: its amplitude is {amplitude:.4g}, and the cyclic "
+            f"curve is nearly straight only up to {limits[spot.material]:.4g}.{_FAILS}"
         )
 
     def by_material(volumes: Array) -> Array:

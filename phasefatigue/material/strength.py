@@ -5,6 +5,7 @@ import numpy as np
 from phasefatigue.case import Material
 
 _PROOF_STRAIN = 0.002
+_SLIGHT = 0.1
 # A ligament is taken to give way at this plastic strain. A cyclic curve is seldom measured further,
 # and for steels it lies about midway between yield and tensile strength there.
 _FLOW_STRAIN = 0.02
@@ -12,6 +13,14 @@ _FLOW_STRAIN = 0.02
 
 def proof_stress(material: Material) -> float:
     return min(_stress_at(material, _PROOF_STRAIN), flow_stress(material))
+
+
+def elastic_limit(material: Material) -> float:
+    """The stress below which the plastic strain is at most about a tenth of the elastic one."""
+    proof = proof_stress(material)
+    if not material.plasticity:
+        return proof
+    return min(_stress_at(material, _SLIGHT * proof / material.youngs_modulus), proof)
 
 
 def flow_stress(material: Material) -> float:

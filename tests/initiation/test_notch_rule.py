@@ -213,9 +213,29 @@ def test_a_hole_lasts_a_little_less_than_with_solved_plasticity(tmp_path, stress
 @pytest.mark.parametrize(("stress", "warns"), [(250, False), (360, True)])
 def test_a_yielding_net_section_gets_a_warning(tmp_path, stress, warns):
     result = pf.run(holed(tmp_path, stress, NEUBER), tmp_path / "out")
-    assert (
-        any("The net section through" in warning for warning in result.summary["warnings"]) == warns
+    assert any("yields: it carries" in warning for warning in result.summary["warnings"]) == warns
+
+
+@pytest.mark.parametrize(
+    ("material", "stress", "ratio", "words"),
+    [
+        ({"alloy": "6061-T6"}, 400, 0.5, "would give way under its first peak load"),
+        ({"alloy": "6061-T6"}, 230, 0, None),
+        ({"estimate": {"metal": "steel", "tensile_strength": 600}}, 350, -1, "in every cycle"),
+        ({"estimate": {"metal": "steel", "tensile_strength": 600}}, 350, 0, None),
+    ],
+)
+def test_a_smooth_bar_that_does_not_stay_elastic_is_flagged(material, stress, ratio, words):
+    case = bar(
+        pf.Material(**material, fatigue={"growth": False}),
+        unit_mesh("triangle", 3),
+        "plane_stress",
+        loads=[{"on": {"y": 1}, "force": {"y": stress}}],
+        loading={"cycles": 10**9, "ratio": ratio},
+        units="mm-N",
     )
+    found = [text for text in pf.run(case).summary["warnings"] if "The net section" in text]
+    assert [words in text for text in found] == [True] * bool(words)
 
 
 def test_a_slow_run_names_the_key(tmp_path, monkeypatch):

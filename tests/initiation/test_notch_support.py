@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 from initiating import BASQUIN, plate, started, steel
+from specimens import bar, unit_mesh
 
 import phasefatigue as pf
 
@@ -119,3 +120,22 @@ def test_a_roughness_in_millimetres_is_not_taken_for_a_polish(tmp_path):
 def test_roughness_needs_a_strength(tmp_path):
     with pytest.raises(pf.InputError, match="the surface's `factor`"):
         plate(tmp_path, 100).replace(surfaces=[{"roughness": 25}])
+
+
+def test_loads_in_step_have_the_gradient_of_their_sum():
+    """Each half of the end's load bends the block, and together they do not."""
+    material = pf.Material(alloy="7075-T6", fatigue={"growth": False})
+    halves = [{"on": {"y": 1, "x": x}, "force": {"y": 120}} for x in ([0, 0.5], [0.5, 1])]
+    whole, split = (
+        pf.run(
+            bar(
+                material,
+                unit_mesh("triangle", 4),
+                loads=loads,
+                loading={"cycles": 10**9},
+                units="mm-N",
+            )
+        ).cycles_to_failure
+        for loads in ([{"on": {"y": 1}, "force": {"y": 240}}], halves)
+    )
+    assert split == pytest.approx(whole, rel=1e-3)
