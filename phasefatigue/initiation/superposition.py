@@ -24,6 +24,8 @@ _CHUNK = 40_000
 _LONG = 64
 # Cycles whose ranges, and whose means, agree to this share of the range are weighed as one.
 _ALIKE, _ROUGHLY_ALIKE = 0.04, 0.4
+# Like cycles lie on both sides of the endurance limit if that share multiplies the damage so much.
+_AT_LIMIT = 2.5
 # A point whose rough damage is below this share of the worst keeps that rough value.
 _HARMLESS = 0.01
 # Out of step, so many points times rows are all counted in full. Of more, only the points whose
@@ -129,7 +131,16 @@ class Response:
         in_order = _has_memory(criteria)
         damage = self.weigh(comm, criteria, path.rough(in_order))
         matter = np.flatnonzero(damage >= _HARMLESS * largest(comm, damage))
-        damage[matter] = self[matter].weigh(comm, criteria, path.merged(_ALIKE, in_order))
+        merged, some = path.merged(_ALIKE, in_order), self[matter]
+        finer = some.weigh(comm, criteria, merged)
+        if any(criterion.curve.endurance_limit for criterion in criteria.values()):
+            at_least, at_most = (
+                some._times(1 + share).weigh(comm, criteria, merged) for share in (-_ALIKE, _ALIKE)
+            )
+            at_limit = (at_most > _AT_LIMIT * finer) | (finer > _AT_LIMIT * at_least)
+            worst = largest(comm, finer * ~at_limit)
+            some._count_worst(comm, criteria, path, finer, at_most * at_limit, worst)
+        damage[matter] = finer
         return damage
 
     def is_screened(self, comm: MPI.Comm, path: Path) -> bool:
@@ -140,13 +151,28 @@ class Response:
     def _screened(self, comm: MPI.Comm, criteria: Criteria, path: Path) -> Array:
         """Out of step: counted in full where it may be the largest, and estimated elsewhere."""
         damage, at_most = self._estimated(comm, criteria, path, (1.0, _MARGIN))
-        waiting, worst = at_most > 0, 0.0
+        self._count_worst(comm, criteria, path, damage, at_most, 0.0)
+        return damage
+
+    def _count_worst(
+        self,
+        comm: MPI.Comm,
+        criteria: Criteria,
+        path: Path,
+        damage: Array,
+        at_most: Array,
+        worst: float,
+    ) -> None:
+        """Put a full count into `damage` wherever it may be the largest, and more than `worst`."""
+        waiting = at_most > 0
         # The likeliest points come first, so that their true damage can rule out the others.
         while (top := largest(comm, at_most * waiting)) > worst:
             now = np.flatnonzero(waiting & (at_most > max(worst, top / 2)))
             damage[now], waiting[now] = self[now].weigh(comm, criteria, path), False
             worst = max(worst, largest(comm, damage[now]))
-        return damage
+
+    def _times(self, scale: float) -> "Response":
+        return replace(self, stress=scale * self.stress, strain=scale * self.strain)
 
     def _estimated(
         self, comm: MPI.Comm, criteria: Criteria, path: Path, scales: tuple[float, ...]
@@ -158,8 +184,7 @@ class Response:
             for points, rows, cycles in groups:
                 short, own = Path(path.factors[rows], cycles), self[points]
                 for row, scale in zip(damage, scales, strict=True):
-                    scaled = replace(own, stress=scale * own.stress, strain=scale * own.strain)
-                    row[points] = scaled._weigh_here(criteria, short)
+                    row[points] = own._times(scale)._weigh_here(criteria, short)
         return damage
 
     def weigh(self, comm: MPI.Comm, criteria: Criteria, path: Path) -> Array:

@@ -147,6 +147,21 @@ def test_the_listed_spots_are_counted_in_full(tmp_path, monkeypatch):
     assert [spot["passes"] for spot in spots] == pytest.approx(full["life_passes"][nodes], rel=1e-4)
 
 
+@pytest.mark.parametrize("amplitude", [226, 228, 230])
+def test_like_cycles_on_both_sides_of_the_endurance_limit(amplitude):
+    peaks = 1 + 0.01 * np.random.default_rng(0).normal(size=2000)
+    factors = np.c_[peaks, -peaks].reshape(-1, 1)
+    path = Path.of(factors, Counting(1, np.ones(len(factors))))
+    criteria = {0: Criterion(steel(BASQUIN | {"endurance_limit": 230}))}
+    points = response([amplitude * PULL], [100 * PULL])
+    found = points.damage(MPI.COMM_SELF, criteria, path)
+    first, second = path.counting.ends(amplitude * factors.T)
+    ranges, tops = np.abs(first - second)[0], np.maximum(first, second)[0]
+    reversed_stress = np.sqrt(ranges / 2 * tops)
+    expected = path.counting.counts[0] @ ((reversed_stress > 230) / basquin(reversed_stress))
+    assert found == pytest.approx([expected, 0], rel=0.01)
+
+
 def test_like_points_of_two_materials_are_estimated_by_their_own_paths(monkeypatch):
     monkeypatch.setattr(superposition, "_AFFORDABLE", 0)
     shears, factors = np.linspace(40, 110, 400), wandering(2000, 2, 1) + 0.2
