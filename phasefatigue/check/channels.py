@@ -21,6 +21,7 @@ def draw_channels(case: Case, channels: Channels, target: Path) -> None:
     )
     step = -(-len(factors) // _MOST_DRAWN)
     starts = np.arange(0, len(factors), step)
+    drawn = np.r_[starts, factors.argmin(axis=0), factors.argmax(axis=0)]
     for index, (name, (left, right)) in enumerate(zip(channels.names, axes, strict=True)):
         signal, colour = factors[:, index], COLOURS[index % len(COLOURS)]
         ends = np.c_[np.minimum.reduceat(signal, starts), np.maximum.reduceat(signal, starts)]
@@ -29,7 +30,7 @@ def draw_channels(case: Case, channels: Channels, target: Path) -> None:
         left.set_title(plain(loads), loc="left", fontsize="medium")
         left.set_ylabel("factor")
         if index:
-            right.plot(factors[::step, 0], signal[::step], ".", color=colour, ms=1.5)
+            right.plot(factors[drawn, 0], signal[drawn], ".", color=colour, ms=1.5)
             right.set_xlabel(plain(channels.names[0].column or channels.names[0].file.name))
         else:
             right.set_axis_off()

@@ -94,6 +94,9 @@ class Recorder:
         if "mesh" not in self.journal.warnings:
             self.journal.warn("mesh", advice.coarse_mesh_warning(self._problem))
 
+    def check_force(self) -> None:
+        self.journal.warn("overrun", self._watch.overrun_warning())
+
     def save(self) -> dict[str, Any]:
         return {
             **self.journal.save(),

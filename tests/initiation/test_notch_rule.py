@@ -221,8 +221,8 @@ def test_a_yielding_net_section_gets_a_warning(tmp_path, stress, warns):
     [
         ({"alloy": "6061-T6"}, 400, 0.5, "would give way under its first peak load"),
         ({"alloy": "6061-T6"}, 230, 0, None),
-        ({"estimate": {"metal": "steel", "tensile_strength": 600}}, 350, -1, "in every cycle"),
-        ({"estimate": {"metal": "steel", "tensile_strength": 600}}, 350, 0, None),
+        ({"estimate": {"metal": "steel", "tensile_strength": 600}}, 300, -1, "in every cycle"),
+        ({"estimate": {"metal": "steel", "tensile_strength": 600}}, 300, 0, None),
     ],
 )
 def test_a_smooth_bar_that_does_not_stay_elastic_is_flagged(material, stress, ratio, words):

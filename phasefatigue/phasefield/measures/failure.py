@@ -10,6 +10,7 @@ from phasefatigue.storage.summary import Failure
 
 # A cracked specimen that has lost this share of its force has come apart.
 SEPARATED = 0.99
+_AS_GOOD_AS_BROKEN = 0.9
 _SLACK = 1e-9
 # The whole force is watched. If cracks close, so are its positive and its negative part.
 _PARTS = {
@@ -87,6 +88,16 @@ class FailureWatch:
         ]
         self._readings |= {name: [time, v] for name, v, _, _ in criteria if v is not None}
         return min(failures, key=lambda failure: failure.time, default=None)
+
+    def overrun_warning(self) -> str | None:
+        """For a run that has ended for some other reason than its force."""
+        drop = self._readings.get("drop", (0.0, 0.0))[1]
+        if self._stop.force_drop or not _AS_GOOD_AS_BROKEN <= drop < SEPARATED:
+            return None
+        return (
+            f"The specimen has lost {drop:.0%} of its force, so it is as good as broken, and may "
+            "have been for some time. Set stop.force_drop to end its life there."
+        )
 
     def save(self) -> dict[str, Any]:
         drops = {key: asdict(watch) for key, watch in self._drops.items()}
