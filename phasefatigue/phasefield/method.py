@@ -87,7 +87,8 @@ class PhaseField(Method):
             self._journal.warn("mesh bias", advice.mesh_bias_warning(problem))
             growth = advice.short_growth_warning(problem, self._recorder.crack_extension)
             self._journal.warn("short growth", growth)
-        self._journal.warn("sharp notch", late_start_warning(problem))
+        share_to_start = self._recorder.last_uncracked / (self.time or 1.0)
+        self._journal.warn("sharp notch", late_start_warning(problem, share_to_start))
         if self.failure and self.failure.reason == COLLAPSE:
             self._journal.warn("loaded crack", advice.loaded_crack_warning(problem))
         if self._stepper.equations.iterations:

@@ -55,6 +55,7 @@ class Recorder:
         self._tally = _Tally()
         self._plastic_work = 0.0
         self._mesh_checks = 0
+        self.last_uncracked = 0.0  # the last time at which no crack had grown
         self.failure: Failure | None = None
         self.observer: Callable[[Increment], None] | None = None
 
@@ -104,6 +105,7 @@ class Recorder:
             "watch": self._watch.save(),
             "cycle": asdict(self._tally),
             "plastic_work": self._plastic_work,
+            "last_uncracked": self.last_uncracked,
             "failure": self.failure and asdict(self.failure),
         }
 
@@ -115,11 +117,14 @@ class Recorder:
         self._watch.load(saved["watch"])
         self._tally = _Tally(**saved["cycle"])
         self._plastic_work = saved["plastic_work"]
+        self.last_uncracked = saved.get("last_uncracked", 0.0)
         self.failure = saved["failure"] and Failure(**saved["failure"])
 
     def _measure(self, at: float) -> dict[str, float]:
         row = self._measures.increment()
-        return row | {"time": at, "crack_extension": self._crack.update(row["phi_max"])}
+        if not (extension := self._crack.update(row["phi_max"])):
+            self.last_uncracked = at
+        return row | {"time": at, "crack_extension": extension}
 
     def _frame(self) -> Sections:
         problem, points = self._problem, self._problem.points

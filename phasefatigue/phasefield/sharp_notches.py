@@ -1,7 +1,8 @@
 """What `fracture.mesh_correction` does about sharp notches, where a crack starts late.
 
 That delay falls only as about the root of the size of the cells at the tip, and is no error of
-toughness. Triangles are graded toward such a tip. Other cells earn a warning.
+toughness. Elastic triangles are graded toward such a tip. Other cells earn a warning: tiny broken
+cells that can yield take strains so large that the solver fails.
 """
 
 from dataclasses import replace
@@ -28,12 +29,13 @@ from phasefatigue.phasefield.problem import Problem
 
 # In ℓ: the size of the cells at a tip, and the size above which they delay a crack by over 10 %.
 _AT_TIP, _TOO_COARSE = 1 / 32, 1 / 8
+# If a crack has formed within this share of the life, its delay is under a tenth of that life.
+_BRIEF_START = 0.15
 
 
 def graded_at_tips(case: Case, domain: Domain) -> Domain:
     """A domain with its `whole` or its `share`, as the correction needs it. Collective."""
-    corrects = any(material.corrects_mesh for material in case.materials)
-    if not corrects or domain.mesh.topology.cell_name() != "triangle":
+    if not _may_grade(case) or domain.mesh.topology.cell_name() != "triangle":
         return domain
     if not case.mesh.adapt and _loads_inner_nodes(case, domain):
         return domain
@@ -64,11 +66,13 @@ def graded_at_tips(case: Case, domain: Domain) -> Domain:
     return replace(domain, notes=(*domain.notes, note))
 
 
-def late_start_warning(problem: Problem) -> str | None:
+def late_start_warning(problem: Problem, share_to_start: float) -> str | None:
     """If a corner that is not graded has cracked, and held no open crack at first. Collective."""
-    if not any(material.corrects_mesh for material in problem.case.materials):
+    case = problem.case
+    starts_at_once = share_to_start < _BRIEF_START and not case.crack.is_given
+    if starts_at_once or not any(material.corrects_mesh for material in case.materials):
         return None
-    corners, lengths = _corners_to_correct(problem.case, problem.domain, problem.cell_materials)
+    corners, lengths = _corners_to_correct(case, problem.domain, problem.cell_materials)
     sizes, nodes = cell_sizes(problem.domain.mesh)[corners.cells], problem.phase.cell_nodes
     held = problem.phase.vector()
     held.array[problem.fixed_phi] = problem.x[problem.phi_part][problem.fixed_phi]
@@ -86,8 +90,17 @@ def late_start_warning(problem: Problem) -> str | None:
         "A crack starts late there, which the correction does not mend, so this life may be 10 % "
         "too long, or up to three times if the start is most of it. Grade the cells toward it, "
         f"down to about {size / share * _AT_TIP:.2g}"
-        + (", or set mesh.adapt = true." if problem.elements.dimension == 2 else ".")
+        + (
+            ", or set mesh.adapt = true."
+            if problem.elements.dimension == 2 and _may_grade(case)
+            else "."
+        )
     )
+
+
+def _may_grade(case: Case) -> bool:
+    corrected = [material for material in case.materials if material.corrects_mesh]
+    return bool(corrected) and not any(material.plasticity for material in corrected)
 
 
 def _corners_to_correct(case: Case, domain: Domain, materials: np.ndarray) -> tuple[Corners, Array]:

@@ -189,7 +189,8 @@ def test_corrected_lives_need_follow_no_order():
 
 
 def adapting_case():
-    case = edge_crack(output={"pictures": False, "fields": False})
+    loads = [{"on": {"y": 2}, "force": {"y": 130}}]  # a life that is long enough for jumps
+    case = edge_crack(loads=loads, output={"pictures": False, "fields": False})
     return case.replace(materials=[corrected(case.materials[0])])
 
 

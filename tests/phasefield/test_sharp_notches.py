@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 from correction import SERIES, corrected, limit_of
 from correction_problems import PROBLEMS
-from specimens import BRITTLE, notched
+from specimens import BRITTLE, DUCTILE, notched
 from support import ROOT, python
 
 import phasefatigue as pf
@@ -41,6 +41,11 @@ def test_only_cells_that_cannot_be_graded_are_flagged(cell, flagged):
 def test_a_tip_is_not_flagged_if_whole_cells_are_cracked_from_the_start(height, flagged):
     crack = {"initial": {"x": [0, 0.6], "y": [0, height]}}
     assert is_flagged(half_plate("quadrilateral", crack=crack)) == flagged
+
+
+def test_cells_that_can_yield_are_not_graded():
+    mesh = starting_domain(corrected(notched(DUCTILE, "triangle")), MPI.COMM_WORLD).mesh
+    assert mesh.topology.index_map(2).size_global == 160
 
 
 def test_grading_would_move_a_force_on_inner_nodes_and_is_left_out():
