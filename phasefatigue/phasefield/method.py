@@ -82,7 +82,8 @@ class PhaseField(Method):
         problem = self.solid
         self._recorder.write_frame(self.time)
         self._recorder.check_mesh()
-        self._recorder.check_force()
+        if outcome.status == "completed":
+            self._recorder.check_force()
         if outcome.status == "failed_specimen":
             self._journal.warn("mesh bias", advice.mesh_bias_warning(problem))
             growth = advice.short_growth_warning(problem, self._recorder.crack_extension)

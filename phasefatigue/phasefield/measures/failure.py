@@ -90,7 +90,7 @@ class FailureWatch:
         return min(failures, key=lambda failure: failure.time, default=None)
 
     def overrun_warning(self) -> str | None:
-        """For a run that has ended for some other reason than its force."""
+        """For a run that has come to the end of its loading."""
         drop = self._readings.get("drop", (0.0, 0.0))[1]
         if self._stop.force_drop or not _AS_GOOD_AS_BROKEN <= drop < SEPARATED:
             return None
