@@ -90,3 +90,9 @@ def threads_per_rank(comm: MPI.Comm) -> int:
     asked = os.environ.get("OMP_NUM_THREADS", "1")
     cores = (os.cpu_count() or 1) // ranks_on_this_machine(comm)
     return max(min(int(asked) if asked.isdigit() else 1, cores), 1)
+
+
+def of_nearest_rank(comm: MPI.Comm, found: np.ndarray) -> np.ndarray:
+    """Each row holds a distance and then some values. Gives those of the rank that is nearest."""
+    everyone = np.array(comm.allgather(found))
+    return everyone[everyone[..., 0].argmin(axis=0), np.arange(len(found)), 1:]

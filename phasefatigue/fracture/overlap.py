@@ -17,6 +17,7 @@ from phasefatigue.linear.unit_loads import UnitLoads
 from phasefatigue.material.tensor import Array
 from phasefatigue.mesh.source import position
 from phasefatigue.mesh.vectors import dots, in_space, lengths, unit
+from phasefatigue.parallel import of_nearest_rank
 
 # Undoing an overlap of this share of the faces' largest movement raises K by about as much.
 _NOTABLE = 0.03
@@ -84,5 +85,4 @@ def _normal_stress(units: UnitLoads, places: Array, normals: Array) -> Array:
         gaps, nearest = KDTree(points).query(places)
         stress = matrices(from_mandel(units.stress[:, nearest]))
         found = np.c_[gaps, np.einsum("pi,cpij,pj->pc", normals, stress, normals)]
-    everyone = np.array(solid.comm.allgather(found))
-    return everyone[everyone[..., 0].argmin(axis=0), np.arange(len(places)), 1:]
+    return of_nearest_rank(solid.comm, found)

@@ -13,6 +13,8 @@ _EDGES = np.array(basix.topology(basix.CellType.tetrahedron)[1])
 _CURVED = 0.02
 # A cell is a sliver if its volume is below this share of a regular one's with its longest edge.
 _SLIVER = 0.15
+# The most unknowns of a coarse level, which is factorised.
+_COARSE_LIMIT = 300_000
 
 
 def coarse_nodes(space: Space, pins: Pins) -> Mask:
@@ -44,6 +46,12 @@ def sliver_nodes(space: Space) -> Mask:
     longest = np.linalg.norm(np.diff(corners[:, _EDGES], axis=2), axis=3).max(axis=(1, 2))
     shares = np.abs(np.linalg.det(corners[:, 1:] - corners[:, :1])) * np.sqrt(2) / longest**3
     return space.nodes_of_cells(shares < _SLIVER)
+
+
+def is_small_level(space: Space, kept: Mask, share: float) -> bool:
+    """Whether these nodes hold at most a `share` of the unknowns, and few enough. Collective."""
+    coarse = space.width * space.comm.allreduce(int(kept[: space.owned_nodes].sum()))
+    return bool(coarse <= min(share * space.unknowns, _COARSE_LIMIT))
 
 
 def prolongation(space: Space, kept: Mask, fixed: np.ndarray) -> PETSc.Mat:

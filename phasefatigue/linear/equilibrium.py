@@ -10,7 +10,7 @@ from petsc4py import PETSc
 from phasefatigue.fem.rigid import rigid_modes
 from phasefatigue.fem.solid import Solid
 from phasefatigue.linear import options
-from phasefatigue.linear.coarsening import coarse_nodes, prolongation, sliver_nodes
+from phasefatigue.linear.coarsening import coarse_nodes, is_small_level, prolongation, sliver_nodes
 from phasefatigue.linear.solver import LinearSolver, constrain
 from phasefatigue.linear.trouble import IncrementFailed, Trouble
 from phasefatigue.linear.two_level import TwoLevelSolver
@@ -30,9 +30,9 @@ _ACCURACY = {"multigrid": 1e-7, "compressed": 1e-3, "user's": 1e-3, "exact": 1.0
 # In displacement unknowns. Above the first a solid's factor is compressed, and below the second
 # PETSc's own Cholesky beats MUMPS in a plane.
 _COMPRESSED_FROM, _NATIVE_LIMIT = 20_000, 3_000
-# A few solves with quadratic tetrahedra are faster on two levels from the first of these sizes, if
-# the coarse level is below the second, and below that share of the whole.
-_TWO_LEVELS_FROM, _COARSE_LIMIT, _COARSE_SHARE = 100_000, 300_000, 0.4
+# A few solves with quadratic tetrahedra are faster on two levels from this size, if the coarse
+# level has at most this share of the unknowns.
+_TWO_LEVELS_FROM, _COARSE_SHARE = 100_000, 0.4
 
 
 class Balance(NamedTuple):
@@ -188,8 +188,7 @@ def _two_levels(solid: Solid) -> PETSc.Mat | None:
     ):
         return None
     kept = coarse_nodes(space, solid.boundary.pins) | sliver_nodes(space)
-    coarse = space.width * solid.comm.allreduce(int(kept[: space.owned_nodes].sum()))
-    if coarse > min(_COARSE_SHARE * space.unknowns, _COARSE_LIMIT):
+    if not is_small_level(space, kept, _COARSE_SHARE):
         return None
     return prolongation(space, kept, solid.boundary.fixed)
 

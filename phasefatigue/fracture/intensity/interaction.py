@@ -26,6 +26,7 @@ from phasefatigue.linear.unit_loads import UnitLoads
 from phasefatigue.material.tensor import MANDEL_FACTORS, Array
 from phasefatigue.mesh.shapes import Indices
 from phasefatigue.mesh.vectors import dots, in_space, lengths
+from phasefatigue.parallel import of_nearest_rank
 
 # The degrees of quadrature. On faces it is higher, since a load there meets a singular field.
 _IN_CELLS, _ON_FACETS = 4, 8
@@ -127,8 +128,7 @@ class InteractionIntegrals:
         if len(centres := solid.quadrature.centres):
             gaps, cells = KDTree(centres).query(places)
             found = np.c_[gaps, solid.quadrature.cell_means(solid.initial.strain)[cells]]
-        everyone = np.array(solid.comm.allgather(found))
-        return everyone[everyone[..., 0].argmin(axis=0), np.arange(len(places)), 1:]
+        return of_nearest_rank(solid.comm, found)
 
     def _in_volume(self, domains: Domains, cells: Indices, sides: Array) -> Array:
         space, u = self._solid.displacement, self._u

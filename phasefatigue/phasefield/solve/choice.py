@@ -1,7 +1,7 @@
 """Which linear solvers suit a problem. docs/performance.md has the table."""
 
 from phasefatigue.linear import options
-from phasefatigue.linear.coarsening import coarse_nodes, prolongation
+from phasefatigue.linear.coarsening import coarse_nodes, is_small_level, prolongation
 from phasefatigue.linear.solver import LinearSolver
 from phasefatigue.linear.two_level import TwoLevelSolver
 from phasefatigue.phasefield.problem import Problem
@@ -10,7 +10,6 @@ from phasefatigue.phasefield.problem import Problem
 _NATIVE_LIMIT = 60_000
 _COMPRESSED_FROM = {2: 100_000, 3: 10_000}  # by dimension
 _TWO_LEVELS_FROM = 30_000
-_COARSE_LIMIT = 300_000
 # A coarse level with more than this share of the unknowns saves too little.
 _COARSE_SHARE = 1 / 3
 
@@ -35,8 +34,7 @@ def displacement_solver(problem: Problem) -> LinearSolver | TwoLevelSolver:
     solver = LinearSolver(problem.comm, "u", free and large and not problem.size.iterative)
     if free and _suits_two_levels(problem):
         kept = coarse_nodes(space, problem.boundary.pins)
-        coarse = space.width * problem.comm.allreduce(int(kept[: space.owned_nodes].sum()))
-        if coarse <= min(_COARSE_SHARE * space.unknowns, _COARSE_LIMIT):
+        if is_small_level(space, kept, _COARSE_SHARE):
             return TwoLevelSolver(prolongation(space, kept, problem.boundary.fixed), solver)
     return solver
 
